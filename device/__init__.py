@@ -1,0 +1,1 @@
+"""The C sources, installed so that `edgekws export` can copy them."""

@@ -1,0 +1,181 @@
+#include "decoder.h"
+
+#include "fixed.h"
+#include "notes.h"
+
+#define RECENT_SHIFT 2 /* the running mean spans about four frames */
+#define LAST_STATES 4  /* a token this near the end of its command has no more to say */
+#define MAX_LINKS 16384
+
+static const EkwsToken fresh = {0, 0, 0, -INT16_MAX, 0, 0, -1};
+static const EkwsToken dead = {EKWS_DEAD, 0, 0, 0, 0, 0, -1};
+
+void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *arena) {
+  EkwsGraph *graph = &decoder->graph;
+  decoder->reward = ekws_read_number(reader, 0, INT16_MAX);
+  decoder->skip_cost = ekws_read_number(reader, 0, INT16_MAX);
+  decoder->pause_cost = ekws_read_number(reader, 0, INT16_MAX);
+  decoder->max_pause = ekws_read_number(reader, 0, EKWS_MAX_FRAMES);
+  decoder->beam = ekws_read_number(reader, 0, EKWS_DEAD / 2);
+  decoder->word_beam = ekws_read_number(reader, 0, EKWS_DEAD / 2);
+  decoder->link_count = ekws_read_number(reader, 1, MAX_LINKS);
+  ekws_graph_set_up(graph, reader);
+  decoder->tokens = ekws_take(arena, graph->token_count, sizeof(EkwsToken));
+  decoder->reach = ekws_take(arena, (size_t)graph->arc_count, sizeof(int16_t));
+  decoder->junctions = ekws_take(arena, (size_t)graph->node_count, sizeof(EkwsJunction));
+  decoder->links = ekws_take(arena, (size_t)decoder->link_count, sizeof(EkwsLink));
+}
+
+void ekws_decoder_reset(EkwsDecoder *decoder) {
+  for (size_t i = 0; i < decoder->graph.token_count; i++) decoder->tokens[i] = dead;
+  for (int i = 0; i < decoder->graph.arc_count; i++) decoder->reach[i] = 0;
+  for (int i = 0; i < decoder->graph.node_count; i++) decoder->junctions[i] = (EkwsJunction){dead, dead, 0, 0};
+  for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
+  decoder->junctions[0].waiting = fresh;
+  decoder->next_link = 0;
+  decoder->best_cost = 0;
+}
+
+static void keep_links(EkwsLink *links, const EkwsToken *token) {
+  if (token->cost == EKWS_DEAD) return;
+  for (int link = token->link; link >= 0 && !links[link].in_use; link = links[link].previous) links[link].in_use = 1;
+}
+
+static void collect_links(EkwsDecoder *decoder) {
+  for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
+  for (size_t i = 0; i < decoder->graph.token_count; i++) keep_links(decoder->links, &decoder->tokens[i]);
+  for (int i = 0; i < decoder->graph.node_count; i++) {
+    keep_links(decoder->links, &decoder->junctions[i].waiting);
+    keep_links(decoder->links, &decoder->junctions[i].arriving);
+  }
+  decoder->next_link = 0;
+}
+
+/* Returns -1 if live tokens hold every record. They are collected once a frame at most. */
+static int new_link(EkwsDecoder *decoder, int16_t arc, int16_t previous) {
+  for (;;) {
+    for (; decoder->next_link < decoder->link_count; decoder->next_link++) {
+      if (decoder->links[decoder->next_link].in_use) continue;
+      decoder->links[decoder->next_link] = (EkwsLink){arc, previous, 1};
+      return decoder->next_link;
+    }
+    if (decoder->links_exhausted) return -1;
+    decoder->links_exhausted = 1;
+    collect_links(decoder);
+  }
+}
+
+/* Each state takes the best of three: its own token, its predecessor's, or the one before that, which pays for both
+   states at half weight. Going backwards lets one array hold the old tokens and the new. */
+static int pass_along(EkwsDecoder *decoder, const EkwsArc *arc, const EkwsToken *entry, EkwsToken *tokens, int top,
+                      const int16_t *costs, int32_t reward, int32_t word_limit) {
+  const int32_t *stay_costs = decoder->graph.stay_costs + decoder->graph.chains[arc->chain].first_state;
+  int32_t limit = arc->from && word_limit < decoder->beam ? word_limit : decoder->beam, best = decoder->best_cost;
+  int reach = 0;
+  for (int state = top - 1; state >= 0; state--) {
+    const EkwsToken *source = state ? &tokens[state - 1] : entry;
+    int32_t step = costs[state], passed = step, total = source->cost + step;
+    if (state) {
+      const EkwsToken *skipping = state > 1 ? &tokens[state - 2] : entry;
+      int32_t both = costs[state - 1] + costs[state], skip_total = skipping->cost + (both >> 1) + decoder->skip_cost;
+      if (skip_total < total) source = skipping, step = both >> 1, passed = both, total = skip_total;
+    }
+    int32_t stay_total = tokens[state].cost + costs[state] + stay_costs[state];
+    if (stay_total < total) source = &tokens[state], step = costs[state], passed = 0, total = stay_total;
+    total -= reward;
+    if (total > limit || source->age >= arc->max_age) {
+      tokens[state].cost = EKWS_DEAD;
+      continue;
+    }
+    EkwsToken token = *source;
+    token.cost = total;
+    token.state_sum += passed;
+    token.recent = (int16_t)(token.recent + ((step - token.recent) >> RECENT_SHIFT));
+    token.worst = token.recent > token.worst ? token.recent : token.worst;
+    token.age++;
+    tokens[state] = token;
+    best = total < best ? total : best;
+    reach = reach ? reach : state + 1;
+  }
+  decoder->best_cost = best;
+  return reach;
+}
+
+static void join(EkwsDecoder *decoder, EkwsJunction *junction, int32_t pause_cost) {
+  EkwsToken *waiting = &junction->waiting;
+  if (waiting->cost != EKWS_DEAD) {
+    waiting->cost += pause_cost;
+    waiting->age++;
+    waiting->paused++;
+    if (++junction->waited > decoder->max_pause || waiting->age > EKWS_MAX_FRAMES || waiting->cost > decoder->beam)
+      *waiting = dead;
+  }
+  if (junction->arriving.cost == EKWS_DEAD || junction->arriving.cost > waiting->cost) return;
+  int link = new_link(decoder, junction->arriving_arc, junction->arriving.link);
+  if (link < 0) return;
+  *waiting = junction->arriving;
+  waiting->link = (int16_t)link;
+  junction->waited = 0;
+}
+
+void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, int32_t speech) {
+  const EkwsGraph *graph = &decoder->graph;
+  int32_t reward = decoder->reward * speech / EKWS_ONE, word_limit = decoder->best_cost + decoder->word_beam;
+  EkwsToken *tokens = decoder->tokens;
+  decoder->best_cost = decoder->links_exhausted = 0;
+  for (int node = 1; node < graph->node_count; node++) decoder->junctions[node].arriving.cost = EKWS_DEAD;
+
+  for (int index = 0; index < graph->arc_count; index++) {
+    const EkwsArc *arc = &graph->arcs[index];
+    const EkwsChain *chain = &graph->chains[arc->chain];
+    EkwsToken entry = decoder->junctions[arc->from].waiting;
+    int size = chain->state_count, reach = decoder->reach[index];
+    if (entry.cost != EKWS_DEAD) entry.cost += arc->cost;
+    if (reach || entry.cost != EKWS_DEAD) {
+      int top = reach + 2 < size ? reach + 2 : size;
+      reach = pass_along(decoder, arc, &entry, tokens, top, costs + chain->first_state, reward, word_limit);
+      decoder->reach[index] = (int16_t)reach;
+    }
+    EkwsJunction *junction = &decoder->junctions[arc->to];
+    if (reach == size && tokens[size - 1].cost < junction->arriving.cost) {
+      junction->arriving = tokens[size - 1];
+      junction->arriving_arc = (int16_t)index;
+    }
+    tokens += size;
+  }
+
+  for (int node = 1; node < graph->node_count; node++)
+    if (graph->nodes[node].has_exit) join(decoder, &decoder->junctions[node], decoder->pause_cost * speech / EKWS_ONE);
+}
+
+int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path) {
+  const EkwsJunction *junction = &decoder->junctions[node];
+  if (junction->arriving.cost == EKWS_DEAD || decoder->graph.nodes[node].command < 0) return 0;
+  int count = 1;
+  for (int link = junction->arriving.link; link >= 0; link = decoder->links[link].previous) count++;
+  if (count > EKWS_MAX_WORDS) return 0;
+  path->token = junction->arriving;
+  path->command = decoder->graph.nodes[node].command;
+  path->word_count = count;
+  path->arcs[--count] = junction->arriving_arc;
+  for (int link = junction->arriving.link; link >= 0; link = decoder->links[link].previous)
+    path->arcs[--count] = decoder->links[link].arc;
+  return 1;
+}
+
+int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost) {
+  const EkwsGraph *graph = &decoder->graph;
+  const EkwsToken *tokens = decoder->tokens;
+  for (int index = 0; index < graph->arc_count; index++) {
+    const EkwsArc *arc = &graph->arcs[index];
+    int size = graph->chains[arc->chain].state_count, open = graph->nodes[arc->to].has_exit ? size : size - LAST_STATES;
+    for (int state = 0; state < open && state < decoder->reach[index]; state++)
+      if (tokens[state].cost < cost && tokens[state].age > age) return 1;
+    tokens += size;
+  }
+  for (int node = 1; node < graph->node_count; node++) {
+    const EkwsToken *waiting = &decoder->junctions[node].waiting;
+    if (waiting->cost < cost && waiting->age > age) return 1;
+  }
+  return 0;
+}

@@ -1,0 +1,61 @@
+/* Frame-synchronous token passing. Costs are relative to the background loop, so a token that stays in the loop costs
+   nothing, any frame can start a word, and a path that explains speech better than the loop has a negative cost. */
+#ifndef EKWS_DECODER_H
+#define EKWS_DECODER_H
+
+#include "graph.h"
+
+#define EKWS_DEAD (1 << 30)
+
+typedef struct {
+  int32_t cost;
+  int32_t state_sum;     /* each state's cost, counted once however long the path stayed */
+  int16_t recent, worst; /* a running mean of the frames' costs, and its peak */
+  int16_t age;           /* frames since the path began */
+  int16_t paused;        /* those of them spent between words */
+  int16_t link;          /* the last word finished, or -1 */
+} EkwsToken;
+
+/* A word-link record. */
+typedef struct {
+  int16_t arc, previous, in_use;
+} EkwsLink;
+
+typedef struct {
+  EkwsToken waiting, arriving;
+  int16_t waited, arriving_arc;
+} EkwsJunction;
+
+/* A path that has just reached the end of a command. */
+typedef struct {
+  EkwsToken token;
+  int command, word_count;
+  int16_t arcs[EKWS_MAX_WORDS];
+} EkwsPath;
+
+typedef struct {
+  EkwsGraph graph;
+  int32_t reward;     /* for explaining a frame of speech: it lets a long command win over its own beginning */
+  int32_t skip_cost;  /* for passing two states in one frame */
+  int32_t pause_cost; /* for a frame of speech between two words of a phrase */
+  int32_t max_pause;  /* frames */
+  int32_t beam;       /* how far a token may fall behind the background */
+  int32_t word_beam;  /* and, after its first word, behind the best token */
+  EkwsToken *tokens;
+  int16_t *reach; /* for each arc, the number of states beyond which no token lives */
+  EkwsJunction *junctions;
+  EkwsLink *links;
+  int link_count, next_link, links_exhausted;
+  int32_t best_cost;
+} EkwsDecoder;
+
+void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *arena);
+void ekws_decoder_reset(EkwsDecoder *decoder);
+/* Moves every token one frame on. `speech` is 0 to 1 in Q10. */
+void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, int32_t speech);
+/* If a command ended at this node in the last frame, fills `path` and returns 1. */
+int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path);
+/* Whether an unfinished path, older than `age` frames, costs less than `cost`. */
+int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost);
+
+#endif

@@ -1,0 +1,51 @@
+/* Integer arithmetic that every stage shares. Qn means n fraction bits.
+   Signed right shifts are taken to be arithmetic, as they are on every supported compiler. */
+#ifndef EKWS_FIXED_H
+#define EKWS_FIXED_H
+
+#include <stdint.h>
+
+static inline int32_t ekws_clamp(int64_t value, int32_t low, int32_t high) {
+  return value < low ? low : value > high ? high : (int32_t)value;
+}
+
+static inline int16_t ekws_saturate(int64_t value) { return (int16_t)ekws_clamp(value, -INT16_MAX, INT16_MAX); }
+
+/* value / 2^shift, rounded; shift is at least 1. */
+static inline int64_t ekws_round_shift(int64_t value, int shift) {
+  return (value + ((int64_t)1 << (shift - 1))) >> shift;
+}
+
+/* The position of the highest set bit; value is not 0. */
+static inline int ekws_top_bit(uint64_t value) {
+#ifdef __GNUC__
+  return 63 - __builtin_clzll(value);
+#else
+  int bit = 0;
+  while (value >>= 1) bit++;
+  return bit;
+#endif
+}
+
+/* log2(value) in Q10, within 0.001; value is not 0. */
+static inline int32_t ekws_log2(uint64_t value) {
+  int whole = ekws_top_bit(value);
+  int32_t x = (int32_t)((value << (63 - whole)) >> 48) & 0x7fff;
+  /* log2(1 + x) is close to x + x (1 - x) (0.4228 - 0.1592 x), here in Q15. */
+  int32_t bulge = (((x * (32768 - x)) >> 15) * (13854 - ((5217 * x) >> 15))) >> 15;
+  return whole * 1024 + ((x + bulge + 16) >> 5);
+}
+
+static inline uint32_t ekws_sqrt(uint64_t value) {
+  uint64_t root = 0;
+  for (uint64_t bit = (uint64_t)1 << (ekws_top_bit(value | 1) & ~1); bit; bit >>= 2) {
+    if (value >= root + bit) {
+      value -= root + bit;
+      root += 2 * bit;
+    }
+    root >>= 1;
+  }
+  return (uint32_t)root;
+}
+
+#endif

@@ -1,0 +1,39 @@
+/* The search network: chains of states on the arcs of an acyclic graph. Node 0 is the background loop. */
+#ifndef EKWS_GRAPH_H
+#define EKWS_GRAPH_H
+
+#include "tables.h"
+
+#define EKWS_MAX_WORDS 32    /* in one detection */
+#define EKWS_MAX_FRAMES 3000 /* likewise */
+
+/* One way to say a word. The last three describe it to the verifier, in Q10. */
+typedef struct {
+  int32_t first_state, state_count;
+  int32_t log_takes, agreement, variety;
+} EkwsChain;
+
+typedef struct {
+  int32_t from, to, chain;
+  int32_t cost;    /* insertion penalty less the grammar's weight, Q10 */
+  int32_t max_age; /* the most frames from the start of a phrase to the end of this arc */
+} EkwsArc;
+
+typedef struct {
+  int32_t command; /* the one that ends here, or -1 */
+  int32_t has_exit;
+} EkwsNode;
+
+typedef struct {
+  int state_count, chain_count, node_count, arc_count, command_count;
+  const int32_t *stay_costs; /* of each state, Q10 */
+  const EkwsChain *chains;
+  const EkwsNode *nodes;
+  const EkwsArc *arcs;
+  size_t token_count; /* states on all arcs */
+  int max_age;
+} EkwsGraph;
+
+void ekws_graph_set_up(EkwsGraph *graph, EkwsReader *reader);
+
+#endif

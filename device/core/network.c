@@ -1,0 +1,94 @@
+#include "network.h"
+
+#include <string.h>
+
+#include "fixed.h"
+
+#define MAX_TAPS 32
+
+static EkwsLayer read_layer(EkwsReader *reader, int max_columns) {
+  EkwsLayer layer;
+  layer.rows = ekws_read_number(reader, EKWS_ROW_STEP, EKWS_MAX_COLUMNS);
+  layer.columns = ekws_read_number(reader, 1, max_columns);
+  layer.shift = ekws_read_number(reader, 1, 60);
+  layer.weights = ekws_read_weights(reader, (size_t)(layer.rows * layer.columns));
+  layer.scales = ekws_read_numbers(reader, (size_t)layer.rows, 0, INT16_MAX);
+  layer.biases = ekws_read_numbers(reader, (size_t)layer.rows, -(1 << 20), 1 << 20);
+  return layer;
+}
+
+static EkwsLayer read_dense(EkwsReader *reader, int inputs) {
+  EkwsLayer layer = read_layer(reader, EKWS_MAX_COLUMNS);
+  ekws_require(reader, layer.columns == inputs && inputs % EKWS_COLUMN_STEP == 0 && layer.rows % EKWS_ROW_STEP == 0,
+               "a layer has the wrong size");
+  return layer;
+}
+
+void ekws_network_set_up(EkwsNetwork *network, EkwsReader *reader, EkwsArena *arena) {
+  network->multiply = ekws_best_multiply();
+  network->stem = read_dense(reader, 4 * EKWS_BANDS);
+  network->block_count = ekws_read_number(reader, 0, EKWS_MAX_BLOCKS);
+  int width = network->stem.rows;
+  for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
+    block->mix_time = read_layer(reader, MAX_TAPS);
+    block->expand = read_dense(reader, width);
+    block->project = read_dense(reader, block->expand.rows);
+    ekws_require(reader, block->mix_time.rows == width && block->project.rows == width, "a block has the wrong width");
+    block->history = ekws_take(arena, (size_t)(block->mix_time.columns * width), sizeof(int16_t));
+  }
+  network->embedding = read_dense(reader, width);
+  network->labels = read_dense(reader, width);
+}
+
+void ekws_network_reset(EkwsNetwork *network) {
+  memset(network->features, 0, sizeof network->features);
+  for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
+    memset(block->history, 0, (size_t)(block->mix_time.columns * block->mix_time.rows) * sizeof(int16_t));
+    block->oldest = 0;
+  }
+}
+
+static void rescale(const EkwsLayer *layer, const int32_t *sums, int32_t peak, int32_t lowest, int16_t *output) {
+  for (int row = 0; row < layer->rows; row++) {
+    int64_t product = (int64_t)sums[row] * (layer->scales[row] * peak);
+    output[row] = (int16_t)ekws_clamp(ekws_round_shift(product, layer->shift) + layer->biases[row], lowest, INT16_MAX);
+  }
+}
+
+/* `lowest` is 0 for a rectified layer. Input and output may be the same array. */
+static void dense(EkwsNetwork *network, const EkwsLayer *layer, const int16_t *input, int32_t lowest, int16_t *output) {
+  int32_t peak = ekws_quantise(input, layer->columns, network->quantised);
+  network->multiply(layer->weights, network->quantised, layer->rows, layer->columns, network->sums);
+  rescale(layer, network->sums, peak, lowest, output);
+}
+
+static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *restrict sums, int16_t *output) {
+  int width = block->mix_time.rows, taps = block->mix_time.columns;
+  memcpy(block->history + block->oldest * width, input, (size_t)width * sizeof(int16_t));
+  block->oldest = (block->oldest + 1) % taps;
+  memset(sums, 0, (size_t)width * sizeof(int32_t));
+  for (int tap = 0; tap < taps; tap++) {
+    const int16_t *past = block->history + (block->oldest + tap) % taps * width;
+    const int8_t *weights = block->mix_time.weights + tap * width;
+    for (int i = 0; i < width; i++) sums[i] += weights[i] * past[i];
+  }
+  rescale(&block->mix_time, sums, 1, -INT16_MAX, output);
+}
+
+void ekws_network_apply(EkwsNetwork *network, const int16_t features[2 * EKWS_BANDS], int16_t *embedding) {
+  int16_t *trunk = network->trunk, *branch = network->branch;
+  memcpy(network->features, network->features + 2 * EKWS_BANDS, 2 * EKWS_BANDS * sizeof(int16_t));
+  memcpy(network->features + 2 * EKWS_BANDS, features, 2 * EKWS_BANDS * sizeof(int16_t));
+  dense(network, &network->stem, network->features, -INT16_MAX, trunk);
+  for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
+    mix_time(block, trunk, network->sums, branch);
+    dense(network, &block->expand, branch, 0, branch);
+    dense(network, &block->project, branch, -INT16_MAX, branch);
+    for (int i = 0; i < network->stem.rows; i++) trunk[i] = ekws_saturate(trunk[i] + branch[i]);
+  }
+  dense(network, &network->embedding, trunk, -INT16_MAX, embedding);
+}
+
+void ekws_network_labels(EkwsNetwork *network, int16_t *logits) {
+  dense(network, &network->labels, network->trunk, -INT16_MAX, logits);
+}

@@ -1,0 +1,115 @@
+#include "search.h"
+
+#include <string.h>
+
+#include "fixed.h"
+
+const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t size, EkwsArena *arena) {
+  EkwsReader reader = ekws_open_table(table, size, "EKWG");
+  ekws_decoder_set_up(&search->decoder, &reader, arena);
+  ekws_history_set_up(&search->history, &search->decoder.graph, arena);
+  ekws_verifier_set_up(&search->verifier, &reader);
+  int commands = search->decoder.graph.command_count;
+  search->gate = ekws_read_number(&reader, -INT16_MAX, 0);
+  search->patience = ekws_read_number(&reader, 0, 1 << 20);
+  search->wake_command = ekws_read_number(&reader, -1, commands - 1);
+  search->wake_frames = ekws_read_number(&reader, 0, 1 << 24);
+  search->default_thresholds = ekws_read_numbers(&reader, (size_t)commands, 0, EKWS_CERTAIN);
+  search->thresholds = ekws_take(arena, (size_t)commands, sizeof(int32_t));
+  ekws_close_table(&reader);
+  if (!reader.fault && search->thresholds)
+    memcpy(search->thresholds, search->default_thresholds, (size_t)commands * sizeof(int32_t));
+  return reader.fault;
+}
+
+void ekws_search_reset(EkwsSearch *search) {
+  ekws_decoder_reset(&search->decoder);
+  ekws_history_reset(&search->history);
+  memset(&search->settled, 0, sizeof search->settled);
+  search->pending_count = search->settled_was_accepted = 0;
+  search->awake_until = -1;
+}
+
+void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate, EkwsEvent *event) {
+  const EkwsPath *path = &candidate->path;
+  memset(event, 0, sizeof *event);
+  ekws_gather_evidence(candidate, &search->decoder.graph, &search->history, event->evidence);
+  event->command = path->command;
+  event->score = ekws_verifier_apply(&search->verifier, event->evidence);
+  event->cost = path->token.cost;
+  event->start = candidate->end - path->token.age;
+  event->end = candidate->end;
+  event->word_count = path->word_count;
+  memcpy(event->arcs, path->arcs, (size_t)path->word_count * sizeof(int16_t));
+}
+
+static void settle_first(EkwsSearch *search, EkwsHandler handler, void *context) {
+  EkwsEvent event;
+  search->settled = search->pending[0];
+  memmove(search->pending, search->pending + 1, (size_t)--search->pending_count * sizeof(EkwsCandidate));
+  ekws_search_judge(search, &search->settled, &event);
+  int is_wake = event.command == search->wake_command;
+  int counts = search->wake_command < 0 || is_wake || event.start <= search->awake_until;
+  event.accepted = counts && event.score >= search->thresholds[event.command];
+  if (event.accepted && is_wake) search->awake_until = event.end + search->wake_frames;
+  search->settled_was_accepted = event.accepted;
+  handler(&event, context);
+}
+
+/* Neighbouring words may share up to a third of the shorter one. */
+static int overlaps(const EkwsCandidate *earlier, const EkwsCandidate *later) {
+  int length = later->path.token.age, shorter = earlier->path.token.age < length ? earlier->path.token.age : length;
+  return 3 * (earlier->end - (later->end - length)) > shorter;
+}
+
+static void note_rival(EkwsCandidate *winner, const EkwsCandidate *loser) {
+  int32_t cost = loser->path.command == winner->path.command ? loser->rival_cost : loser->path.token.cost;
+  if (cost < winner->rival_cost) winner->rival_cost = cost;
+}
+
+/* A new candidate replaces those that it overlaps if it is better than all of them together. */
+static void compete(EkwsSearch *search, EkwsCandidate *candidate, EkwsHandler handler, void *context) {
+  if (overlaps(&search->settled, candidate)) {
+    if (search->settled_was_accepted || candidate->path.token.cost >= search->settled.path.token.cost) return;
+    note_rival(candidate, &search->settled);
+  }
+  int first = search->pending_count;
+  int64_t together = 0;
+  while (first && overlaps(&search->pending[first - 1], candidate))
+    together += search->pending[--first].path.token.cost;
+  int wins = candidate->path.token.cost < together;
+  for (EkwsCandidate *other = search->pending + first; other < search->pending + search->pending_count; other++)
+    note_rival(wins ? candidate : other, wins ? other : candidate);
+  if (!wins) return;
+  search->pending_count = first;
+  if (first == EKWS_MAX_PENDING) settle_first(search, handler, context);
+  search->pending[search->pending_count++] = *candidate;
+}
+
+static int is_ripe(const EkwsSearch *search, const EkwsCandidate *candidate) {
+  int waited = (int)(search->history.now - candidate->end);
+  if (waited < EKWS_CONTEXT_FRAMES) return 0;
+  const EkwsToken *token = &candidate->path.token;
+  return waited >= EKWS_MAX_WAIT ||
+         !ekws_decoder_has_contender(&search->decoder, waited + token->age / 3, token->cost + search->patience);
+}
+
+void ekws_search_apply(EkwsSearch *search, const int16_t *costs, const EkwsNotes *notes, EkwsHandler handler,
+                       void *context) {
+  ekws_history_apply(&search->history, notes);
+  ekws_decoder_apply(&search->decoder, costs, ekws_clamp(notes->speech, 0, EKWS_ONE));
+  for (int node = 1; node < search->decoder.graph.node_count; node++) {
+    EkwsCandidate candidate;
+    const EkwsToken *token = &search->decoder.junctions[node].arriving;
+    if (token->cost >= search->gate * (token->age - token->paused)) continue;
+    if (!ekws_decoder_path(&search->decoder, node, &candidate.path)) continue;
+    candidate.end = search->history.now;
+    candidate.rival_cost = 0;
+    compete(search, &candidate, handler, context);
+  }
+  while (search->pending_count && is_ripe(search, &search->pending[0])) settle_first(search, handler, context);
+}
+
+void ekws_search_finish(EkwsSearch *search, EkwsHandler handler, void *context) {
+  while (search->pending_count) settle_first(search, handler, context);
+}

@@ -1,0 +1,148 @@
+#include "session.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char *lay_out(Session *session, const EkwsTables *tables, EkwsArena *arena) {
+  EkwsListener *listener = &session->listener;
+  const char *fault = NULL;
+  if (tables->encoder) fault = ekws_encoder_set_up(&listener->encoder, tables->encoder, tables->encoder_size, arena);
+  if (!fault && tables->states) fault = ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena);
+  if (!fault && tables->search) fault = ekws_search_set_up(&listener->search, tables->search, tables->search_size, arena);
+  if (!fault && tables->states &&
+      (listener->scorer.state_count != listener->search.decoder.graph.state_count ||
+       (tables->encoder && listener->encoder.dimensions != listener->scorer.dimensions)))
+    fault = "the tables do not belong together";
+  return fault;
+}
+
+const char *session_open(Session *session, const EkwsTables *tables, int ranks) {
+  EkwsArena arena = {NULL, 0};
+  const char *fault = lay_out(session, tables, &arena);
+  if (fault) return fault;
+  session->memory = malloc(arena.used + 1);
+  if (ranks) session->ranking = calloc((size_t)session->listener.search.decoder.graph.command_count + 1, sizeof(Ranked));
+  if (!session->memory || (ranks && !session->ranking)) return "there is not enough memory for these tables";
+  arena = (EkwsArena){session->memory, 0};
+  lay_out(session, tables, &arena);
+  if (ranks) session->listener.search.decoder.beam = session->listener.search.decoder.word_beam = EKWS_DEAD / 2;
+  session_reset(session, tables);
+  return NULL;
+}
+
+void session_close(Session *session) {
+  free(session->memory);
+  free(session->ranking);
+  free(session->results.bytes);
+}
+
+void session_reset(Session *session, const EkwsTables *tables) {
+  EkwsListener *listener = &session->listener;
+  if (tables->encoder) ekws_encoder_reset(&listener->encoder);
+  if (tables->states) ekws_scorer_reset(&listener->scorer);
+  if (tables->search) ekws_search_reset(&listener->search);
+  for (int command = 0; session->ranking && command < listener->search.decoder.graph.command_count; command++)
+    session->ranking[command].candidate.path.token.cost = EKWS_DEAD;
+}
+
+static void append(Results *results, const void *bytes, size_t size) {
+  if (results->size + size > results->capacity) {
+    char *larger = realloc(results->bytes, 2 * (results->size + size));
+    if (!larger) {
+      results->overflowed = 1;
+      return;
+    }
+    results->bytes = larger;
+    results->capacity = 2 * (results->size + size);
+  }
+  memcpy(results->bytes + results->size, bytes, size);
+  results->size += size;
+}
+
+static void collect(const EkwsEvent *event, void *context) {
+  Session *session = context;
+  if (event->accepted || event->score >= session->lowest_score) append(&session->results, event, sizeof *event);
+}
+
+/* Ranking keeps every command's best path, where listening keeps one path for each stretch of sound. */
+static void rank_frame(Session *session, const int16_t *costs, const EkwsNotes *notes) {
+  EkwsSearch *search = &session->listener.search;
+  const EkwsGraph *graph = &search->decoder.graph;
+  ekws_history_apply(&search->history, notes);
+  ekws_decoder_apply(&search->decoder, costs, notes->speech);
+  for (int node = 1; node < graph->node_count; node++) {
+    if (graph->nodes[node].command < 0) continue;
+    EkwsCandidate *best = &session->ranking[graph->nodes[node].command].candidate;
+    if (search->decoder.junctions[node].arriving.cost < best->path.token.cost &&
+        ekws_decoder_path(&search->decoder, node, &best->path))
+      best->end = search->history.now;
+  }
+  for (Ranked *ranked = session->ranking; ranked < session->ranking + graph->command_count; ranked++)
+    if (ranked->candidate.path.token.cost != EKWS_DEAD &&
+        search->history.now - ranked->candidate.end <= EKWS_CONTEXT_FRAMES)
+      ekws_search_judge(search, &ranked->candidate, &ranked->event);
+}
+
+static void finish_ranking(Session *session) {
+  EkwsSearch *search = &session->listener.search;
+  Ranked *end = session->ranking + search->decoder.graph.command_count;
+  int32_t best = 0, second = 0;
+  for (Ranked *ranked = session->ranking; ranked < end; ranked++) {
+    int32_t cost = ranked->candidate.path.token.cost;
+    second = cost < best ? best : cost < second ? cost : second;
+    best = cost < best ? cost : best;
+  }
+  for (Ranked *ranked = session->ranking; ranked < end; ranked++) {
+    if (ranked->candidate.path.token.cost == EKWS_DEAD) continue;
+    ranked->candidate.rival_cost = ranked->event.cost == best ? second : best;
+    ranked->event.evidence[EKWS_LEAD] = ekws_lead(&ranked->candidate);
+    ranked->event.score = ekws_verifier_apply(&search->verifier, ranked->event.evidence);
+    append(&session->results, &ranked->event, sizeof ranked->event);
+  }
+}
+
+static void search_frame(Session *session, const int16_t *costs, const EkwsNotes *notes) {
+  if (session->ranking)
+    rank_frame(session, costs, notes);
+  else
+    ekws_search_apply(&session->listener.search, costs, notes, collect, session);
+}
+
+void session_feed_costs(Session *session, const int16_t *rows, size_t count) {
+  size_t width = sizeof(EkwsNotes) / sizeof(int16_t) + (size_t)session->listener.search.decoder.graph.state_count;
+  for (; count; count--, rows += width) {
+    EkwsNotes notes;
+    memcpy(&notes, rows, sizeof notes);
+    search_frame(session, rows + sizeof notes / sizeof(int16_t), &notes);
+  }
+}
+
+void session_feed_frames(Session *session, const int16_t *frames, size_t count) {
+  for (EkwsScorer *scorer = &session->listener.scorer; count; count--, frames += scorer->dimensions + 1) {
+    EkwsNotes notes;
+    const int16_t *costs = ekws_scorer_apply(scorer, frames, &notes);
+    if (costs) search_frame(session, costs, &notes);
+  }
+}
+
+void session_feed_samples(Session *session, const int16_t *samples, size_t count) {
+  EkwsEncoder *encoder = &session->listener.encoder;
+  while (ekws_encoder_apply(encoder, &samples, &count)) session_feed_frames(session, encoder->frame, 1);
+}
+
+void session_finish(Session *session) {
+  if (session->ranking)
+    finish_ranking(session);
+  else
+    ekws_search_finish(&session->listener.search, collect, session);
+}
+
+void session_encode(Session *session, const int16_t *samples, size_t count) {
+  EkwsEncoder *encoder = &session->listener.encoder;
+  int16_t logits[EKWS_MAX_COLUMNS];
+  while (ekws_encoder_apply(encoder, &samples, &count)) {
+    ekws_network_labels(&encoder->network, logits);
+    append(&session->results, encoder->frame, (size_t)(encoder->dimensions + 1) * sizeof(int16_t));
+    append(&session->results, logits, (size_t)encoder->network.labels.rows * sizeof(int16_t));
+  }
+}
