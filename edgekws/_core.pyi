@@ -1,0 +1,20 @@
+import numpy as np
+
+class Core:
+    """The C stages whose tables are given; b"" leaves one out. Arrays are contiguous int16; results are packed."""
+
+    def __new__(cls, encoder: bytes, states: bytes, search: bytes, ranks: bool, /) -> Core: ...
+    def encode(self, samples: np.ndarray, /) -> bytes:
+        """A row for each frame: embedding, level, label logits."""
+    def feed_samples(self, samples: np.ndarray, /) -> bytes: ...
+    def feed_frames(self, frames: np.ndarray, /) -> bytes:
+        """Takes rows of embedding and level."""
+    def feed_costs(self, rows: np.ndarray, /) -> bytes:
+        """Takes rows of speech, background, confidence, level and each state's cost."""
+    def finish(self) -> bytes:
+        """Settles what is pending, or gives the ranking, and resets."""
+    def reset(self) -> None: ...
+    def set_threshold(self, command: int, score: int, /) -> None: ...
+    def keep_rejected(self, lowest_score: int, /) -> None: ...
+
+def vector_path() -> str: ...

@@ -1,0 +1,171 @@
+"""The user's commands and their takes."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from . import takes as take_checks
+from .advice import word_warnings
+from .audio import check_rate, to_clip
+from .audio_files import read_clip
+from .errors import InputError
+from .features import RATE
+from .model import Model, open_model
+from .names import clean_name, suggestion
+from .settings import Settings
+from .store import Entry, FolderStore, Index, MemoryStore, Take, take_id
+from .word_cache import WordCache
+from .word_model import WordModel
+
+MAX_COMMANDS = 5000
+MAX_TAKES = 100
+
+PathLike = str | os.PathLike[str]
+Audio = PathLike | np.ndarray
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """All that a recognizer needs of a vocabulary, as it was at one moment."""
+
+    model: Model
+    entries: dict[str, Entry]
+    words: dict[str, WordModel]
+    settings: Settings
+
+
+def load_audio(audio: Audio, sample_rate: int, label: str, max_seconds: float) -> np.ndarray:
+    """A path or an array as 16 kHz mono floats. `label` names an array in errors."""
+    if isinstance(audio, str | os.PathLike):
+        return read_clip(audio, max_seconds)
+    try:
+        clip = to_clip(audio, sample_rate)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from error
+    if len(clip) > max_seconds * RATE:
+        raise InputError(f"{label}: it is longer than the limit of {max_seconds:g} seconds")
+    return clip
+
+
+class Vocabulary:
+    """Commands, each learned from a few takes.
+
+    With a folder, every change is saved at once, and the folder remembers its `model` bundle. Without one, the
+    vocabulary lives in memory.
+
+        vocabulary = Vocabulary("kitchen")
+        vocabulary.enroll("lights on", ["on-1.wav", "on-2.wav", "on-3.wav"])
+    """
+
+    def __init__(self, folder: PathLike | None = None, *, model: PathLike | None = None) -> None:
+        self._folder = None if folder is None else Path(folder).absolute()
+        self._store = MemoryStore() if self._folder is None else FolderStore(self._folder)
+        self._chosen_model = None if model is None else Path(model).absolute()
+        remembered = self._store.index().model
+        self._model = open_model(self._chosen_model or (Path(self._folder or "", remembered) if remembered else None))
+        self._cache = WordCache(self._model, self._folder and self._folder / "cache")
+
+    @property
+    def commands(self) -> list[str]:
+        """The names of the commands, in the order of their enrolment. Counter-examples are not among them."""
+        return [name for name, entry in self._store.index().entries.items() if not entry.counter_example]
+
+    def enroll(
+        self, name: str, takes: Audio | Iterable[Audio], *, sample_rate: int = RATE, counter_example: bool = False
+    ) -> list[str]:
+        """Add takes to a command, all of them or none, and return warnings about them.
+
+        A take is a path, or an array of float32 or int16 at `sample_rate`; it need not be trimmed.
+        A counter-example is a sound that must not be taken for a command. It is never reported.
+        """
+        name, sample_rate = clean_name(name), check_rate(sample_rate)
+        is_single = isinstance(takes, str | bytes | os.PathLike | np.ndarray) or not isinstance(takes, Iterable)
+        given: list = [takes] if is_single else list(takes)  # type: ignore[arg-type]
+        if not 1 <= len(given) <= MAX_TAKES:
+            raise InputError(f"{name!r} needs 1 to {MAX_TAKES} takes, each a path or an array, not {len(given)}")
+        labelled = []
+        for number, audio in enumerate(given, 1):
+            label = str(audio) if isinstance(audio, str | os.PathLike) else f"new take {number} of {name!r}"
+            clip = load_audio(audio, sample_rate, label, take_checks.MAX_TAKE_SECONDS)
+            labelled.append((label, Take(take_id(clip)), clip))
+        return self._add(name, labelled, counter_example)
+
+    def remove(self, name: str, take: int | None = None) -> None:
+        """Remove a command, or only one of its takes, counted from 1."""
+        name = clean_name(name)
+        self._without(self._store.index(), name, take)  # refuse before the folder is touched
+        with self._store.changing({}) as index:
+            self._without(index, name, take)
+        self._cache.keep_only(index.entries.values())
+
+    def _without(self, index: Index, name: str, take: int | None) -> None:
+        if name not in index.entries:
+            raise InputError(f"{self._label} has no command {name!r}{suggestion(name, index.entries)}")
+        takes = index.entries[name].takes
+        if take is not None and not (isinstance(take, int) and 1 <= take <= len(takes)):
+            raise InputError(f"{name!r} has takes 1 to {len(takes)}, and no take {take!r}")
+        if take is None or len(takes) == 1:
+            del index.entries[name]
+        else:
+            index.entries[name] = replace(index.entries[name], takes=takes[: take - 1] + takes[take:])
+
+    @property
+    def _label(self) -> str:
+        return f"the vocabulary {self._folder}" if self._folder else "the vocabulary"
+
+    def _add(self, name: str, new: Sequence[tuple[str, Take, np.ndarray]], counter_example: bool) -> list[str]:
+        """Each of `new` is a label for messages, a take and its clip."""
+        inspected, warnings = {}, []
+        for label, take, clip in new:
+            inspected[take.id] = self._inspect(clip, label)
+            warnings += [f"{label} {warning}" for warning in inspected[take.id].warnings]
+        with self._store.changing({take.id: clip for _, take, clip in new}) as index:
+            old = index.entries.get(name, Entry((), counter_example))
+            entry = index.entries[name] = replace(old, takes=old.takes + tuple(take for _, take, _ in new))
+            if old.counter_example != counter_example:
+                kind = "a counter-example" if old.counter_example else "a command"
+                raise InputError(f"{name!r} is already {kind}; remove it first, or choose another name")
+            if len(entry.takes) > MAX_TAKES or len(index.entries) > MAX_COMMANDS:
+                raise InputError(f"a vocabulary holds up to {MAX_COMMANDS} commands, of up to {MAX_TAKES} takes each")
+            words = {other: self._word(e) for other, e in index.entries.items() if other != name}
+            words[name] = self._build(entry, inspected)
+            if self._chosen_model:
+                index.model = self._model_reference(self._chosen_model)
+        self._cache.put(entry, words[name])
+        self._cache.keep_only(index.entries.values())
+        if len({take.id for take in entry.takes}) < len({take.id for take in old.takes}) + len(new):
+            warnings.append(f"{name!r} has the same recording twice, which adds nothing; say it afresh for each take")
+        return warnings + word_warnings(name, words, len(old.takes), self._model.confusable_above)
+
+    def _model_reference(self, bundle: Path) -> str | None:
+        """Relative if the bundle lies in the vocabulary's folder, so that the two can move together."""
+        if self._model.bundle.digest == open_model().bundle.digest:
+            return None
+        return str(bundle.relative_to(self._folder) if self._folder and bundle.is_relative_to(self._folder) else bundle)
+
+    def _inspect(self, clip: np.ndarray, label: str) -> take_checks.Inspection:
+        try:
+            return take_checks.inspect(clip, self._model)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from error
+
+    def _build(self, entry: Entry, inspected: Mapping[str, take_checks.Inspection]) -> WordModel:
+        distinct = list({take.id: take for take in entry.takes}.values())
+        found = [inspected.get(t.id) or take_checks.reinspect(self._store.clip(t), self._model) for t in distinct]
+        word = self._model.word_model([(f.pcm, f.spoken) for f in found], [t.text is not None for t in distinct])
+        odd = {distinct[index].id for index in word.odd_takes}
+        return replace(word, odd_takes=tuple(index for index, take in enumerate(entry.takes) if take.id in odd))
+
+    def _word(self, entry: Entry) -> WordModel:
+        return self._cache.get(entry, lambda: self._build(entry, {}))
+
+    def _snapshot(self) -> Snapshot:
+        entries = self._store.index().entries
+        if self._folder and not self._folder.exists():
+            raise InputError(f"{self._label} does not exist; enrol a command to create it")
+        if all(entry.counter_example for entry in entries.values()):
+            raise InputError(f"{self._label} has no commands; enrol one first")
+        return Snapshot(self._model, entries, {name: self._word(entry) for name, entry in entries.items()}, Settings())
