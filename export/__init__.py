@@ -1,0 +1,1 @@
+"""Trained models and vocabularies as ONNX, TFLite and fixed-point tables."""

@@ -1,0 +1,1 @@
+"""The recipe of the default encoder, one module a stage."""

@@ -1,0 +1,136 @@
+"""Training batches: words and phrases spliced together and disturbed, with the clean speech's targets."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from scipy import ndimage
+
+from edgekws import features
+
+from .acoustics import Acoustics
+from .network import DELAY_FRAMES
+from .store import FRAME, Store
+
+FRAMES = 168
+SILENCE_WEIGHT = 0.2
+WARPS = np.exp(np.linspace(np.log(0.84), np.log(1.24), 41))  # further up than down, for children
+FADE = np.linspace(0, 1, 80, dtype=np.float32)
+
+
+@dataclass(frozen=True)
+class Batch:
+    features: torch.Tensor  # (examples, 2 * FRAMES, BANDS); the rest are (examples, FRAMES - DELAY_FRAMES, ...)
+    targets: torch.Tensor
+    pitch: torch.Tensor
+    phones: torch.Tensor  # -1 where unknown
+    weights: torch.Tensor
+
+
+def utterance_odds(store: Store, shares: dict[str, float]) -> np.ndarray:
+    """How often to draw each utterance, so that every corpus gets its share and no held-out speaker is heard."""
+    lengths = np.array([0 if u.held_out else u.end - u.start for u in store.utterances])
+    totals: Counter[str] = Counter()
+    for utterance, length in zip(store.utterances, lengths, strict=True):
+        totals[utterance.corpus] += length
+    odds = lengths * np.array([shares[u.corpus] / totals[u.corpus] for u in store.utterances])
+    return odds / odds.sum()
+
+
+class Examples:
+    def __init__(self, store: Store, shares: dict[str, float], seed: list[int]) -> None:
+        self._store, self._rng = store, np.random.default_rng(seed)
+        odds = utterance_odds(store, shares)
+        self._cumulative_odds = np.cumsum(odds)
+        self._words = {int(i): [(start, end) for _, start, end in w] for i, w in store.read_json("words").items()}
+        self._targets, self._pitch, self._states = (store.array(name) for name in ("targets", "pitch", "states"))
+        self._active, self._silence = store.array("active"), store.array("silence")
+        talkers = [store.utterances[i] for i in self._rng.choice(len(odds), 4000, p=odds)]
+        speech = np.concatenate([store.audio[u.start * FRAME : u.end * FRAME] for u in talkers])
+        self._acoustics = Acoustics(store.array("noise"), speech, self._rng)
+        self._filters = [torch.from_numpy(features.mel_filters(warp)) for warp in WARPS]
+        self._band_hertz = features.mel_filters().argmax(0) * features.RATE / features.WINDOW
+        self._window = torch.from_numpy(features.hann_window())
+
+    def _piece(self) -> tuple[int, int]:
+        """A few words cut from their sentence, as a command is said, or a longer stretch."""
+        rng = self._rng
+        index = int(np.searchsorted(self._cumulative_odds, rng.random() * self._cumulative_odds[-1]))
+        utterance, words = self._store.utterances[index], self._words.get(index)
+        if utterance.end - utterance.start < 70:
+            return utterance.start + rng.integers(6), utterance.end - rng.integers(6)
+        if not words:
+            start = rng.integers(utterance.start, utterance.end - 40)
+            return start, min(utterance.end, start + rng.integers(40, 120))
+        count = min(len(words), rng.integers(1, 8))
+        first = int(np.clip(rng.integers(-1, len(words) - count + 2), 0, len(words) - count))
+        start, end = words[first][0], words[first + count - 1][1]
+        return (utterance.start if first == 0 else start), (utterance.end if first + count == len(words) else end)
+
+    def _splice(self, frames: int) -> tuple[np.ndarray, np.ndarray]:
+        """Audio at unit level, and each frame's place in the store (-1 in a gap)."""
+        rng = self._rng
+        audio, source = np.zeros(frames * FRAME, np.float32), np.full(frames, -1)
+        at = rng.integers(16)
+        while at < frames:
+            start, end = self._piece()
+            size = min(end - start, frames - at)
+            piece = audio[at * FRAME : (at + size) * FRAME]
+            piece[:] = self._store.audio[start * FRAME : (start + size) * FRAME]
+            piece *= np.float32(10 ** rng.uniform(-0.15, 0.15) / 1638)
+            piece[: len(FADE)] *= FADE
+            piece[-len(FADE) :] *= FADE[::-1]
+            source[at : at + size] = np.arange(start, start + size)
+            at += size + (rng.integers(4) if rng.random() < 0.5 else rng.integers(4, 36))
+        return audio, source
+
+    def _disturb(self, audio: np.ndarray, with_talker: bool) -> np.ndarray:
+        rng, acoustics = self._rng, self._acoustics
+        if with_talker:
+            audio += acoustics.talker(len(audio)) * np.float32(10 ** (-rng.uniform(6, 22) / 20))
+        if rng.random() < 0.36:
+            audio = acoustics.reverberate(audio)
+        if rng.random() < 0.88:
+            ratio_db = rng.uniform(2, 20) if rng.random() < (0.2 if with_talker else 0.55) else rng.uniform(20, 45)
+            audio += acoustics.noise(len(audio)) * np.float32(10 ** (-ratio_db / 20))
+        if rng.random() < 0.04:
+            audio = np.tanh(audio * np.float32(rng.uniform(0.5, 1.5)))
+        return audio
+
+    def _example(self) -> tuple[torch.Tensor, np.ndarray, np.ndarray]:
+        """Band powers, each frame's place in the store, and each frame's weight."""
+        rng = self._rng
+        hop = int(features.HOP * np.exp(rng.uniform(np.log(0.7), np.log(1.2))))  # the tempo changes, the pitch stays
+        audio, source = self._splice(FRAMES * hop // features.HOP + 1)
+        with_talker = rng.random() < 0.3
+        audio = self._disturb(audio, with_talker)
+        if rng.random() < 0.1:  # a noise gate, or a file that ends with the word
+            audio *= np.repeat(source >= 0, FRAME)
+        audio = np.pad(audio, (features.WINDOW - hop, 0))
+        windows = torch.from_numpy(audio).unfold(0, features.WINDOW, hop)[: 2 * FRAMES] * self._window
+        parts = torch.view_as_real(torch.fft.rfft(windows)).square_()
+        bands = (parts[..., 0] + parts[..., 1]) @ self._filters[int(rng.triangular(0, 18, len(WARPS)))]
+        gain = (32768 * 10 ** (rng.uniform(-54, -12) / 20)) ** 2
+        bands *= torch.from_numpy(self._acoustics.microphone(self._band_hertz) * np.float32(gain))
+
+        source = source[np.round(np.arange(FRAMES - DELAY_FRAMES) * hop / features.HOP).astype(int)]
+        active = (source >= 0) & self._active[source]
+        weights = np.where(ndimage.maximum_filter1d(active, 5), 1, SILENCE_WEIGHT)
+        if with_talker:  # with no louder voice near, nothing tells that the talker is the one to ignore
+            weights *= ndimage.maximum_filter1d(active, 31, origin=10, mode="constant")
+        return bands, source, weights
+
+    def batch(self, size: int) -> Batch:
+        bands, sources, weights = zip(*(self._example() for _ in range(size)), strict=True)
+        source = np.stack(sources)
+        gap = source < 0
+        targets, pitch, phones = self._targets[source], self._pitch[source], self._states[source] // 2
+        targets[gap], pitch[gap], phones[gap] = self._silence, 0, 0
+        return Batch(
+            (torch.log2(torch.stack(bands) + features.POWER_FLOOR) - features.LOG_CENTRE) / features.LOG_SPREAD,
+            torch.from_numpy(targets).float(),
+            torch.from_numpy(pitch).float(),
+            torch.from_numpy(phones).long(),
+            torch.from_numpy(np.stack(weights)).float(),
+        )

@@ -1,0 +1,22 @@
+# The default encoder. Paths are relative to the corpus folder; models/README.md says where each corpus comes from.
+seed: 1
+held_out_percent: 10   # of speakers; calibration uses them, and no training does
+speech:                # share: the part of the training examples drawn from a corpus
+  - {name: common-voice, layout: common-voice, paths: [common-voice], share: 0.44}
+  - {name: common-voice-en, layout: common-voice, paths: [common-voice-en], share: 0.26}
+  - {name: speechocean, layout: kaldi, paths: [speechocean762], share: 0.11}
+  - {name: librispeech, layout: audio, paths: [librispeech], share: 0.05}
+  - {name: an4, layout: sphinx, paths: [an4/etc/an4_train.transcription], share: 0.03}
+  - {name: speech-commands, layout: words, paths: [speech-commands-a, speech-commands-b], share: 0.06}
+  - {name: espeak, layout: espeak, paths: [common-voice], share: 0.05}
+noise: [esc-10, household, ambience]
+targets: {steps: 1000, anchoring: 1.0}
+training: {steps: 24000, batch: 32, learning_rate: 0.004}
+tonal_weights: [0.15, 0.15]
+units: 256
+bundle:
+  silence_cosines: [0.5, 0.9]
+  confusable_above: 0.85
+  word_models: {stay_cost: 0.15, pause_stay_cost: 0.03, alike_above: 0.5}
+  search: {reward: 0.25, skip_cost: 0.05, pause_cost: 0.15, word_cost: 0.5, beam: 2.0, word_beam: 6.0, gate: -0.03,
+           patience: 1.0, size_penalty: 0.5}

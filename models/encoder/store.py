@@ -1,0 +1,52 @@
+"""The work folder: all speech end to end on one 20 ms frame grid, with per-frame arrays beside it."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+RATE = 16000
+FRAME = 320
+
+
+@dataclass(frozen=True)
+class Utterance:
+    corpus: str
+    speaker: str
+    language: str
+    text: str
+    held_out: bool
+    start: int  # frames
+    end: int
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.utterances = [Utterance(**row) for row in self.read_json("utterances")]
+        self.audio = np.asarray(np.memmap(folder / "speech.pcm", np.int16, "r"))
+        self.frames = len(self.audio) // FRAME
+
+    def read_json(self, name: str) -> Any:
+        return json.loads((self.folder / f"{name}.json").read_text("utf-8"))
+
+    def array(self, name: str) -> np.ndarray:
+        return np.asarray(np.load(self.folder / f"{name}.npy", mmap_mode="r"))
+
+    def samples(self, start: int, end: int) -> np.ndarray:
+        return self.audio[start * FRAME : end * FRAME].astype(np.float32) / 32768
+
+
+def frame_levels(audio: np.ndarray) -> np.ndarray:
+    """Decibels of each whole frame."""
+    frames = audio[: len(audio) // FRAME * FRAME].reshape(-1, FRAME)
+    return 10 * np.log10(frames.var(axis=1) + 1e-10)
+
+
+def active_frames(audio: np.ndarray) -> np.ndarray:
+    """Which frames stand clear of the recording's own noise."""
+    level = frame_levels(audio)
+    floor, peak = np.percentile(level, [8, 98])
+    return level > max(peak - 35, floor + 0.3 * (peak - floor))
