@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .settings import Settings
-
 
 @dataclass(frozen=True)
 class Arc:
@@ -12,6 +10,8 @@ class Arc:
     target: int
     word: str  # an enrolled name
     cost: float = 0.0  # in the units of the states' costs
+    slot: str | None = None
+    value: str = ""  # which a path through this arc appends to the slot
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,8 @@ class Graph:
 
     def slots(self, path: Sequence[Arc]) -> dict[str, str]:
         """The slot values along a complete path."""
-        return {}
-
-
-def build_graph(words: Sequence[str], settings: Settings) -> Graph:
-    return Graph(tuple(Arc(0, node, word) for node, word in enumerate(words, 1)), dict(enumerate(words, 1)))
+        values: dict[str, str] = {}
+        for arc in path:
+            if arc.slot is not None:
+                values[arc.slot] = values.get(arc.slot, "") + arc.value
+        return values

@@ -1,5 +1,7 @@
 """The user's commands and their takes."""
 
+import contextlib
+import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from . import settings_editor
 from . import takes as take_checks
 from .advice import word_warnings
 from .audio import check_rate, to_clip
@@ -15,7 +18,7 @@ from .errors import InputError
 from .features import RATE
 from .model import Model, open_model
 from .names import clean_name, suggestion
-from .settings import Settings
+from .settings import FILE_NAME, Settings, read_settings
 from .store import Entry, FolderStore, Index, MemoryStore, Take, take_id
 from .word_cache import WordCache
 from .word_model import WordModel
@@ -35,6 +38,12 @@ class Snapshot:
     entries: dict[str, Entry]
     words: dict[str, WordModel]
     settings: Settings
+
+
+def check_threshold(threshold: object) -> float:
+    if isinstance(threshold, bool) or not isinstance(threshold, numbers.Real) or not 0 <= float(threshold) <= 1:
+        raise InputError(f"a threshold is a number from 0 to 1, not {threshold!r}")
+    return float(threshold)
 
 
 def load_audio(audio: Audio, sample_rate: int, label: str, max_seconds: float) -> np.ndarray:
@@ -67,6 +76,7 @@ class Vocabulary:
         remembered = self._store.index().model
         self._model = open_model(self._chosen_model or (Path(self._folder or "", remembered) if remembered else None))
         self._cache = WordCache(self._model, self._folder and self._folder / "cache")
+        self._thresholds: dict[str, float] = {}  # of a vocabulary in memory
 
     @property
     def commands(self) -> list[str]:
@@ -74,14 +84,22 @@ class Vocabulary:
         return [name for name, entry in self._store.index().entries.items() if not entry.counter_example]
 
     def enroll(
-        self, name: str, takes: Audio | Iterable[Audio], *, sample_rate: int = RATE, counter_example: bool = False
+        self,
+        name: str,
+        takes: Audio | Iterable[Audio],
+        *,
+        sample_rate: int = RATE,
+        counter_example: bool = False,
+        speaker: str | None = None,
     ) -> list[str]:
         """Add takes to a command, all of them or none, and return warnings about them.
 
         A take is a path, or an array of float32 or int16 at `sample_rate`; it need not be trimmed.
         A counter-example is a sound that must not be taken for a command. It is never reported.
+        `speaker` names the person who speaks in these takes.
         """
         name, sample_rate = clean_name(name), check_rate(sample_rate)
+        speaker = None if speaker is None else clean_name(speaker)
         is_single = isinstance(takes, str | bytes | os.PathLike | np.ndarray) or not isinstance(takes, Iterable)
         given: list = [takes] if is_single else list(takes)  # type: ignore[arg-type]
         if not 1 <= len(given) <= MAX_TAKES:
@@ -90,16 +108,62 @@ class Vocabulary:
         for number, audio in enumerate(given, 1):
             label = str(audio) if isinstance(audio, str | os.PathLike) else f"new take {number} of {name!r}"
             clip = load_audio(audio, sample_rate, label, take_checks.MAX_TAKE_SECONDS)
-            labelled.append((label, Take(take_id(clip)), clip))
+            labelled.append((label, Take(take_id(clip), speaker), clip))
         return self._add(name, labelled, counter_example)
 
-    def remove(self, name: str, take: int | None = None) -> None:
-        """Remove a command, or only one of its takes, counted from 1."""
+    def enroll_text(
+        self, name: str, text: str | None = None, *, language: str = "en", counter_example: bool = False
+    ) -> list[str]:
+        """Add a command without a recording, and return warnings. Takes that are enrolled later improve it.
+
+        The espeak-ng program reads the text, which is the name unless it is given, in several voices.
+        """
+        from .typed import synthesise
+
+        name = clean_name(name)
+        reading = synthesise(name if text is None else text, language)
+        takes = [(f"the text {reading.text!r}", Take(take_id(c), text=reading.text), c) for c in reading.clips]
+        return [*reading.warnings, *self._add(name, takes, counter_example)]
+
+    def remove(self, name: str, take: int | None = None) -> list[str]:
+        """Remove a command with its threshold, or only one of its takes, counted from 1.
+
+        Returns a warning if the settings cannot be used without it.
+        """
         name = clean_name(name)
         self._without(self._store.index(), name, take)  # refuse before the folder is touched
-        with self._store.changing({}) as index:
+        with contextlib.ExitStack() as undo, self._store.changing({}) as index:
             self._without(index, name, take)
+            if name not in index.entries and self._folder:
+                undo.enter_context(settings_editor.forgetting(self._folder / FILE_NAME, name))
         self._cache.keep_only(index.entries.values())
+        if name not in index.entries:
+            self._thresholds.pop(name, None)
+        try:
+            self._settings(index)
+        except InputError as error:
+            return [f"listening cannot start until this is put right: {error}"]
+        return []
+
+    def set_threshold(self, name: str, threshold: float | None) -> None:
+        """Give a command or a phrase a threshold of its own, from 0 to 1, or with None take it away."""
+        name = clean_name(name)
+        threshold = None if threshold is None else check_threshold(threshold)
+        known = [*self.commands, *(phrase.command for phrase in self._settings().phrases)]
+        if name not in known:
+            raise InputError(f"{self._label} has no command {name!r}{suggestion(name, known)}")
+        if self._folder:
+            with self._store.changing({}):
+                settings_editor.set_threshold(self._folder / FILE_NAME, name, threshold)
+        elif threshold is None:
+            self._thresholds.pop(name, None)
+        else:
+            self._thresholds[name] = threshold
+
+    def _settings(self, index: Index | None = None) -> Settings:
+        if not self._folder:
+            return Settings(thresholds=dict(self._thresholds))
+        return read_settings(self._folder / FILE_NAME, (index or self._store.index()).entries)
 
     def _without(self, index: Index, name: str, take: int | None) -> None:
         if name not in index.entries:
@@ -121,7 +185,8 @@ class Vocabulary:
         inspected, warnings = {}, []
         for label, take, clip in new:
             inspected[take.id] = self._inspect(clip, label)
-            warnings += [f"{label} {warning}" for warning in inspected[take.id].warnings]
+            if take.text is None:
+                warnings += [f"{label} {warning}" for warning in inspected[take.id].warnings]
         with self._store.changing({take.id: clip for _, take, clip in new}) as index:
             old = index.entries.get(name, Entry((), counter_example))
             entry = index.entries[name] = replace(old, takes=old.takes + tuple(take for _, take, _ in new))
@@ -163,9 +228,11 @@ class Vocabulary:
         return self._cache.get(entry, lambda: self._build(entry, {}))
 
     def _snapshot(self) -> Snapshot:
-        entries = self._store.index().entries
+        index = self._store.index()
+        entries = index.entries
         if self._folder and not self._folder.exists():
             raise InputError(f"{self._label} does not exist; enrol a command to create it")
         if all(entry.counter_example for entry in entries.values()):
             raise InputError(f"{self._label} has no commands; enrol one first")
-        return Snapshot(self._model, entries, {name: self._word(entry) for name, entry in entries.items()}, Settings())
+        settings = self._settings(index)
+        return Snapshot(self._model, entries, {name: self._word(entry) for name, entry in entries.items()}, settings)

@@ -1,13 +1,11 @@
 """Pronunciations and synthetic training speech from espeak-ng."""
 
 import functools
-import io
-import subprocess
 import unicodedata
 
-import numpy as np
-import soundfile
-import soxr
+from edgekws.espeak import run, speak
+
+__all__ = ["VARIANTS", "pronounce", "speak", "split_words", "voice_for"]
 
 # Common Voice locales whose espeak-ng voice has another name, or (None) cannot read their script.
 _VOICES = {"en": "en-us", "fr": "fr-fr", "zh-CN": "cmn-latn-pinyin", "zh-TW": "cmn-latn-pinyin", "zh-HK": "yue",
@@ -15,15 +13,11 @@ _VOICES = {"en": "en-us", "fr": "fr-fr", "zh-CN": "cmn-latn-pinyin", "zh-TW": "c
 VARIANTS = ("m1", "m2", "m3", "m4", "m7", "f1", "f2", "f3", "f4", "f5", "klatt", "klatt2", "klatt3", "Andy", "Annie")
 
 
-def _run(*arguments: str, text: str = "") -> bytes:
-    return subprocess.run(["espeak-ng", *arguments], input=text.encode(), capture_output=True, check=True).stdout
-
-
 @functools.cache
 def voice_for(locale: str) -> str | None:
     if locale in _VOICES:
         return _VOICES[locale]
-    known = {line.split()[1] for line in _run("--voices").decode().splitlines()}
+    known = {line.split()[1] for line in run("--voices").decode().splitlines()}
     language = locale.split("-")[0]
     return language if language in known else None
 
@@ -42,16 +36,10 @@ def split_words(text: str) -> list[str]:
 
 def pronounce(words: list[str], voice: str) -> list[str]:
     """The IPA of each word."""
-    lines = _run("-q", "--ipa", "-v", voice, text="".join(f"{word}\n" for word in words)).decode().splitlines()
+    lines = run("-q", "--ipa", "-v", voice, text="".join(f"{word}\n" for word in words)).decode().splitlines()
     if len(lines) == len(words):
         return lines
     if len(words) == 1:
         return [" ".join(lines)]
     half = len(words) // 2  # some word gave no line, or two
     return pronounce(words[:half], voice) + pronounce(words[half:], voice)
-
-
-def speak(text: str, voice: str, words_per_minute: int, pitch: int) -> np.ndarray:
-    wav = _run("--stdout", "-v", voice, "-s", str(words_per_minute), "-p", str(pitch), text=text)
-    audio, rate = soundfile.read(io.BytesIO(wav), dtype="float32")
-    return np.pad(soxr.resample(audio, rate, 16000), 3200)
