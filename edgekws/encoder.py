@@ -1,6 +1,7 @@
 """The default kind of model: a causal network whose embeddings are compared by cosine."""
 
 import io
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -32,6 +33,7 @@ class EncoderModel:
         manifest = bundle.manifest
         self.bundle = bundle
         self.table = bundle.read("encoder.bin")
+        self._core, self._lock = Core(self.table, b"", b"", False), threading.Lock()
         self.units = np.load(io.BytesIO(bundle.read("units.npy"))).astype(np.float32)  # the first is silence
         self.delay_frames = int(manifest["delay_frames"])
         self.phones, self.articulation = manifest["phones"].split(), manifest["articulation"].split()
@@ -43,7 +45,9 @@ class EncoderModel:
     def encoder_rows(self, pcm: np.ndarray) -> np.ndarray:
         """What the fixed-point encoder gives for a whole recording: embedding, level and label logits."""
         padded = np.concatenate([pcm, np.zeros(self.delay_frames * FRAME, np.int16)])
-        rows = np.frombuffer(Core(self.table, b"", b"", False).encode(padded), np.int16)
+        with self._lock:
+            self._core.reset()
+            rows = np.frombuffer(self._core.encode(padded), np.int16)
         return rows.reshape(len(padded) // FRAME, -1)
 
     def encode(self, pcm: np.ndarray) -> Encoding:
@@ -67,10 +71,14 @@ class EncoderModel:
         sizes = [self.units.shape[1], len(self.units), len(states), self.delay_frames]
         return tables.pack(b"EKWS", sizes, self._silence_cosines, vectors, tables.fixed(scales, STATE_SCALE_ONE))
 
+    def core_tables(self, chains: Sequence[Chain]) -> tuple[bytes, bytes]:
+        """The encoder and states tables, with which the C core needs no Python."""
+        return self.table, self.states_table(chains)
+
     def stream(self, chains: Sequence[Chain], search_table: bytes, backend: str, ranks: bool) -> Stream:
         tail_frames = self.delay_frames + tables.CONTEXT_FRAMES
         if backend in ("auto", "fixed"):
-            core = Core(self.table, self.states_table(chains), search_table, ranks)
+            core = Core(*self.core_tables(chains), search_table, ranks)
             return Stream(core, core.feed_samples, lambda: None, tail_frames)
         network, core = open_network(self.bundle, backend), Core(b"", self.states_table(chains), search_table, ranks)
         return Stream(core, lambda pcm: core.feed_frames(network.push(pcm)), network.reset, tail_frames)

@@ -76,6 +76,11 @@ class Search:
         self._spelled = [(arc, number) for arc in in_order for number in numbers[arc.word]]
 
     @functools.cached_property
+    def arcs(self) -> list[Arc]:
+        """The arcs by their numbers in events."""
+        return [arc for arc, _ in self._spelled]
+
+    @functools.cached_property
     def shortest_frames(self) -> int:
         """How long a clip must be for every command to fit into it."""
         frames = {0: 0}
@@ -86,7 +91,7 @@ class Search:
 
     def path(self, arc_numbers: Sequence[int]) -> list[Arc]:
         """The arcs behind the numbers in an event."""
-        return [self._spelled[number][0] for number in arc_numbers]
+        return [self.arcs[number] for number in arc_numbers]
 
     def table(self, rules: Rules) -> bytes:
         settings, max_pause = self._settings, round(rules.max_pause_seconds / FRAME_SECONDS)

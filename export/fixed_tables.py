@@ -14,7 +14,8 @@ HEADROOM = 4  # over the largest activation seen; 16 bits leave plenty to spare
 
 
 def front_end_fields() -> list[ArrayLike]:
-    angles = np.pi * np.arange(features.WINDOW // 2) / (features.WINDOW // 2)
+    spans = 2 ** np.arange(features.WINDOW.bit_length() - 1)
+    angles = np.pi * np.concatenate([[0], *(np.arange(span) / span for span in spans)])
     hertz, corners = np.fft.rfftfreq(features.WINDOW, 1 / features.RATE)[:-1], features.mel_corners()
     rise = np.interp(hertz, corners, np.arange(len(corners))) % 1
     return [

@@ -5,6 +5,16 @@
 
 #include <stdint.h>
 
+/* Marks a function whose loops the compiler vectorises. On x86-64 it is built for AVX2 too, and picked at run time. */
+#if !defined(EKWS_PLAIN) && defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
+#if __has_attribute(target_clones)
+#define EKWS_VECTORISED __attribute__((target_clones("avx2", "default")))
+#endif
+#endif
+#ifndef EKWS_VECTORISED
+#define EKWS_VECTORISED
+#endif
+
 static inline int32_t ekws_clamp(int64_t value, int32_t low, int32_t high) {
   return value < low ? low : value > high ? high : (int32_t)value;
 }

@@ -12,8 +12,8 @@
 
 void ekws_frontend_set_up(EkwsFrontend *frontend, EkwsReader *reader) {
   frontend->window = ekws_read_array(reader, EKWS_WINDOW, sizeof(int16_t));
-  frontend->cos = ekws_read_numbers(reader, POINTS, -(1 << TWIDDLE_BITS), 1 << TWIDDLE_BITS);
-  frontend->sin = ekws_read_numbers(reader, POINTS, 0, 1 << TWIDDLE_BITS);
+  frontend->cos = ekws_read_numbers(reader, 2 * POINTS, -(1 << TWIDDLE_BITS), 1 << TWIDDLE_BITS);
+  frontend->sin = ekws_read_numbers(reader, 2 * POINTS, 0, 1 << TWIDDLE_BITS);
   frontend->edges = ekws_read_numbers(reader, EKWS_BANDS + 2, 1, POINTS);
   frontend->rise = ekws_read_numbers(reader, POINTS, 0, 1 << RISE_BITS);
   frontend->power_floor = ekws_read_number(reader, 1, 1 << 20);
@@ -48,42 +48,54 @@ static void load(EkwsFrontend *frontend, const int16_t *samples) {
   }
 }
 
-static void transform(EkwsFrontend *frontend) {
-  int32_t *real = frontend->real, *imaginary = frontend->imaginary;
-  for (int span = 4; span < POINTS; span *= 2) {
-    for (int k = 0; k < span; k++) {
-      int64_t cos = frontend->cos[k * (POINTS / span)], sin = frontend->sin[k * (POINTS / span)];
-      for (int a = k, b = k + span; a < POINTS; a += 2 * span, b += 2 * span) {
-        int64_t re = (real[b] * cos + imaginary[b] * sin) >> TWIDDLE_BITS, first_re = real[a];
-        int64_t im = (imaginary[b] * cos - real[b] * sin) >> TWIDDLE_BITS, first_im = imaginary[a];
-        real[a] = (int32_t)(first_re + re);
-        real[b] = (int32_t)(first_re - re);
-        imaginary[a] = (int32_t)(first_im + im);
-        imaginary[b] = (int32_t)(first_im - im);
-      }
-    }
+/* Sums are unsigned so that they wrap, which only a foreign table can make them do. */
+static inline uint32_t rotate(int32_t x, int32_t cos, int32_t y, int32_t sin) {
+  return (uint32_t)((uint64_t)((int64_t)x * cos + (int64_t)y * sin) >> TWIDDLE_BITS);
+}
+
+static inline void butterflies(int32_t *restrict first_re, int32_t *restrict first_im, int32_t *restrict second_re,
+                               int32_t *restrict second_im, const int32_t *cos, const int32_t *sin, int span) {
+  for (int k = 0; k < span; k++) {
+    uint32_t re = rotate(second_re[k], cos[k], second_im[k], sin[k]);
+    uint32_t im = rotate(second_im[k], cos[k], second_re[k], -sin[k]);
+    second_re[k] = (int32_t)((uint32_t)first_re[k] - re);
+    second_im[k] = (int32_t)((uint32_t)first_im[k] - im);
+    first_re[k] = (int32_t)((uint32_t)first_re[k] + re);
+    first_im[k] = (int32_t)((uint32_t)first_im[k] + im);
   }
 }
 
-/* Untangles one bin of the real spectrum from the transforms of the even and the odd samples. */
-static inline uint64_t bin_power(const EkwsFrontend *frontend, int bin) {
-  int64_t re = frontend->real[bin], mirror_re = frontend->real[POINTS - bin], cos = frontend->cos[bin];
-  int64_t im = frontend->imaginary[bin], mirror_im = frontend->imaginary[POINTS - bin], sin = frontend->sin[bin];
-  int64_t odd_re = (im + mirror_im) >> 1, odd_im = (mirror_re - re) >> 1;
-  uint64_t x = (uint64_t)(((re + mirror_re) >> 1) + ((odd_re * cos + odd_im * sin) >> TWIDDLE_BITS));
-  uint64_t y = (uint64_t)(((im - mirror_im) >> 1) + ((odd_im * cos - odd_re * sin) >> TWIDDLE_BITS));
-  return (x * x + y * y) >> (2 * SAMPLE_BITS - POWER_BITS);
+EKWS_VECTORISED static void transform(EkwsFrontend *frontend) {
+  int32_t *real = frontend->real, *imaginary = frontend->imaginary;
+  for (int span = 4; span < POINTS; span *= 2)
+    for (int at = 0; at < POINTS; at += 2 * span)
+      butterflies(real + at, imaginary + at, real + at + span, imaginary + at + span, frontend->cos + span,
+                  frontend->sin + span, span);
+}
+
+/* Untangles the real spectrum from the transforms of the even and the odd samples. Bin 0 is left out. */
+EKWS_VECTORISED static void bin_powers(const EkwsFrontend *frontend, uint64_t *restrict powers) {
+  const int32_t *real = frontend->real, *imaginary = frontend->imaginary;
+  const int32_t *cos = frontend->cos + POINTS, *sin = frontend->sin + POINTS;
+  for (int bin = 1; bin < POINTS; bin++) {
+    int32_t re = real[bin] >> 1, mirror_re = real[POINTS - bin] >> 1;
+    int32_t im = imaginary[bin] >> 1, mirror_im = imaginary[POINTS - bin] >> 1;
+    int32_t x = (int32_t)((uint32_t)(re + mirror_re) + rotate(im + mirror_im, cos[bin], mirror_re - re, sin[bin]));
+    int32_t y = (int32_t)((uint32_t)(im - mirror_im) + rotate(mirror_re - re, cos[bin], im + mirror_im, -sin[bin]));
+    powers[bin] = ((uint64_t)((int64_t)x * x) + (uint64_t)((int64_t)y * y)) >> (2 * SAMPLE_BITS - POWER_BITS);
+  }
 }
 
 static void log_bands(const EkwsFrontend *frontend, int16_t *bands) {
   uint64_t floor = (uint64_t)frontend->power_floor << (POWER_BITS + RISE_BITS), earlier_rising = 0;
   int32_t offset = (POWER_BITS + RISE_BITS + frontend->log_centre) * 1024;
+  uint64_t powers[POINTS];
+  bin_powers(frontend, powers);
   for (int corner = 0; corner <= EKWS_BANDS; corner++) {
     uint64_t total = 0, rising = 0;
     for (int bin = frontend->edges[corner]; bin < frontend->edges[corner + 1]; bin++) {
-      uint64_t power = bin_power(frontend, bin);
-      total += power;
-      rising += power * (uint32_t)frontend->rise[bin];
+      total += powers[bin];
+      rising += powers[bin] * (uint32_t)frontend->rise[bin];
     }
     uint64_t band = earlier_rising + (total << RISE_BITS) - rising + floor;
     if (corner) bands[corner - 1] = ekws_saturate(ekws_log2(band | 1) - offset);

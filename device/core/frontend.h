@@ -11,7 +11,7 @@
 
 typedef struct {
   const int16_t *window;    /* Q15 */
-  const int32_t *cos, *sin; /* of half a turn, Q30 */
+  const int32_t *cos, *sin; /* item n + k is of k / n half turns, for n a power of two; Q30 */
   const int32_t *edges;     /* the first bin above each corner of the mel triangles */
   const int32_t *rise;      /* how far up its triangle each bin is, Q10 */
   int32_t power_floor, log_centre;

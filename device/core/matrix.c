@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "fixed.h"
+
 void ekws_multiply_plain(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
   for (int row = 0; row < rows; row++, weights += columns) {
     int32_t sum = 0;
@@ -10,7 +12,7 @@ void ekws_multiply_plain(const int8_t *weights, const int8_t *input, int rows, i
   }
 }
 
-int32_t ekws_quantise(const int16_t *restrict values, int count, int8_t *restrict quantised) {
+EKWS_VECTORISED static int32_t quantise(const int16_t *restrict values, int count, int8_t *restrict quantised) {
   int16_t high = 1, low = -1;
   for (int i = 0; i < count; i++) {
     high = values[i] > high ? values[i] : high;
@@ -19,6 +21,10 @@ int32_t ekws_quantise(const int16_t *restrict values, int count, int8_t *restric
   int32_t peak = high > -low ? high : -low, factor = (127 << 23) / peak;
   for (int i = 0; i < count; i++) quantised[i] = (int8_t)((values[i] * factor + (1 << 22)) >> 23);
   return peak;
+}
+
+int32_t ekws_quantise(const int16_t *values, int count, int8_t *quantised) {
+  return quantise(values, count, quantised);
 }
 
 #if !defined(EKWS_PLAIN) && defined(__GNUC__) && defined(__x86_64__)

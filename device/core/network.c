@@ -48,10 +48,21 @@ void ekws_network_reset(EkwsNetwork *network) {
   }
 }
 
-static void rescale(const EkwsLayer *layer, const int32_t *sums, int32_t peak, int32_t lowest, int16_t *output) {
-  for (int row = 0; row < layer->rows; row++) {
-    int64_t product = (int64_t)sums[row] * (layer->scales[row] * peak);
-    output[row] = (int16_t)ekws_clamp(ekws_round_shift(product, layer->shift) + layer->biases[row], lowest, INT16_MAX);
+/* Each factor is first brought to 15 bits, so that 32-bit lanes hold the products. */
+EKWS_VECTORISED static void rescale(const EkwsLayer *layer, const int32_t *restrict sums, int32_t peak, int32_t lowest,
+                                    int16_t *restrict output) {
+  const int32_t *scales = layer->scales, *biases = layer->biases;
+  int32_t bits = 1;
+  int rows = layer->rows;
+  for (int row = 0; row < rows; row++) bits |= sums[row] ^ (sums[row] >> 31);
+  int sum_shift = ekws_clamp(ekws_top_bit((uint32_t)bits) - 15, 0, 16), peak_shift = 14 - ekws_top_bit((uint32_t)peak);
+  int shift = ekws_clamp(layer->shift + peak_shift - sum_shift - 16, 1, 30);
+  int32_t factor = peak << peak_shift, half = 1 << (shift - 1);
+  for (int row = 0; row < rows; row++) {
+    int32_t scaled = ((sums[row] >> sum_shift) * scales[row] + (1 << 15)) >> 16;
+    int32_t value = ((scaled * factor + half) >> shift) + biases[row];
+    value = value < lowest ? lowest : value;
+    output[row] = (int16_t)(value > INT16_MAX ? INT16_MAX : value);
   }
 }
 
@@ -62,17 +73,25 @@ static void dense(EkwsNetwork *network, const EkwsLayer *layer, const int16_t *i
   rescale(layer, network->sums, peak, lowest, output);
 }
 
-static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *restrict sums, int16_t *output) {
+EKWS_VECTORISED static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *restrict sums, int16_t *output) {
   int width = block->mix_time.rows, taps = block->mix_time.columns;
   memcpy(block->history + block->oldest * width, input, (size_t)width * sizeof(int16_t));
   block->oldest = (block->oldest + 1) % taps;
   memset(sums, 0, (size_t)width * sizeof(int32_t));
-  for (int tap = 0; tap < taps; tap++) {
-    const int16_t *past = block->history + (block->oldest + tap) % taps * width;
+  for (int tap = 0, slot = block->oldest; tap < taps; tap++, slot = slot + 1 < taps ? slot + 1 : 0) {
+    const int16_t *past = block->history + slot * width;
     const int8_t *weights = block->mix_time.weights + tap * width;
     for (int i = 0; i < width; i++) sums[i] += weights[i] * past[i];
   }
   rescale(&block->mix_time, sums, 1, -INT16_MAX, output);
+}
+
+EKWS_VECTORISED static void add_branch(int16_t *restrict trunk, const int16_t *restrict branch, int width) {
+  for (int i = 0; i < width; i++) {
+    int32_t sum = trunk[i] + branch[i];
+    sum = sum < -INT16_MAX ? -INT16_MAX : sum;
+    trunk[i] = (int16_t)(sum > INT16_MAX ? INT16_MAX : sum);
+  }
 }
 
 void ekws_network_apply(EkwsNetwork *network, const int16_t features[2 * EKWS_BANDS], int16_t *embedding) {
@@ -84,7 +103,7 @@ void ekws_network_apply(EkwsNetwork *network, const int16_t features[2 * EKWS_BA
     mix_time(block, trunk, network->sums, branch);
     dense(network, &block->expand, branch, 0, branch);
     dense(network, &block->project, branch, -INT16_MAX, branch);
-    for (int i = 0; i < network->stem.rows; i++) trunk[i] = ekws_saturate(trunk[i] + branch[i]);
+    add_branch(trunk, branch, network->stem.rows);
   }
   dense(network, &network->embedding, trunk, -INT16_MAX, embedding);
 }

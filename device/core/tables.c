@@ -3,16 +3,12 @@
 #include <string.h>
 
 static uint32_t crc32(const uint8_t *bytes, size_t size) {
-  uint32_t nibbles[16], crc = 0xffffffffu;
-  for (uint32_t i = 0; i < 16; i++) {
-    nibbles[i] = i;
-    for (int bit = 0; bit < 4; bit++) nibbles[i] = (nibbles[i] >> 1) ^ (nibbles[i] & 1 ? 0xedb88320u : 0);
+  uint32_t remainders[256], crc = 0xffffffffu;
+  for (uint32_t i = 0; i < 256; i++) {
+    remainders[i] = i;
+    for (int bit = 0; bit < 8; bit++) remainders[i] = (remainders[i] >> 1) ^ (remainders[i] & 1 ? 0xedb88320u : 0);
   }
-  for (size_t i = 0; i < size; i++) {
-    crc ^= bytes[i];
-    crc = (crc >> 4) ^ nibbles[crc & 15];
-    crc = (crc >> 4) ^ nibbles[crc & 15];
-  }
+  for (size_t i = 0; i < size; i++) crc = (crc >> 8) ^ remainders[(crc ^ bytes[i]) & 255];
   return ~crc;
 }
 
