@@ -1,7 +1,10 @@
 """The encoder on an outside runtime. The `fixed` back end needs none: it is the C core itself."""
 
+import importlib
+import textwrap
 from collections.abc import Callable
-from typing import Protocol
+from types import ModuleType
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -20,17 +23,13 @@ class Runtime(Protocol):
 
 
 class OnnxRuntime:
-    def __init__(self, bundle: Bundle) -> None:
-        graph = bundle.read("encoder.onnx")
-        try:
-            import onnxruntime
-        except ImportError as error:
-            raise EdgeKwsError(f"the onnx back end needs `pip install onnxruntime` ({error})") from error
-        options = onnxruntime.SessionOptions()
+    def __init__(self, module: ModuleType, graph: bytes) -> None:
+        options = module.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.add_session_config_entry("session.intra_op.allow_spinning", "0")
         options.add_session_config_entry("session.inter_op.allow_spinning", "0")
-        self._session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
+        # The fallback would only try the same again, and announce it on standard output.
+        self._session = module.InferenceSession(graph, options, ["CPUExecutionProvider"], enable_fallback=False)
         self.reset()
 
     def step(self, hops: np.ndarray) -> np.ndarray:
@@ -42,7 +41,41 @@ class OnnxRuntime:
         self._state = np.zeros(self._session.get_inputs()[1].shape, np.float32)
 
 
-RUNTIMES: dict[str, Callable[[Bundle], Runtime]] = {"onnx": OnnxRuntime}
+class TfliteRuntime:
+    def __init__(self, module: ModuleType, graph: bytes) -> None:
+        self._interpreter = module.Interpreter(model_content=graph, num_threads=1)
+        self._interpreter.allocate_tensors()
+        self._features, *self._states = (port["index"] for port in self._interpreter.get_input_details())
+        self._embedding, *self._next_states = (port["index"] for port in self._interpreter.get_output_details())
+        self.reset()
+
+    def step(self, hops: np.ndarray) -> np.ndarray:
+        interpreter = self._interpreter
+        interpreter.set_tensor(self._features, hops)
+        for state, values in zip(self._states, self._past, strict=True):
+            interpreter.set_tensor(state, values)
+        interpreter.invoke()
+        self._past = [interpreter.get_tensor(state) for state in self._next_states]
+        return interpreter.get_tensor(self._embedding)[0]
+
+    def reset(self) -> None:
+        self._past = [np.zeros(port["shape"], np.int8) for port in self._interpreter.get_input_details()[1:]]
+
+
+class _Backend(NamedTuple):
+    runtime: Callable[[ModuleType, bytes], Runtime]
+    modules: tuple[str, ...]  # the first that works is used
+    remedy: str
+
+
+RUNTIMES = {
+    "onnx": _Backend(OnnxRuntime, ("onnxruntime",), "`pip install --upgrade onnxruntime`"),
+    "tflite": _Backend(
+        TfliteRuntime,
+        ("ai_edge_litert.interpreter", "tflite_runtime.interpreter"),
+        "`pip install --upgrade ai-edge-litert` (where it has no wheel, `pip install tflite-runtime 'numpy<2'`)",
+    ),
+}
 
 
 class Network:
@@ -63,5 +96,28 @@ class Network:
         self._log_mel.reset()
 
 
+def open_runtime(bundle: Bundle, name: str) -> Runtime:
+    """A runtime that has been seen to work: some import well, and fail only once they are handed an array."""
+    backend, graph, faults = RUNTIMES[name], bundle.read(f"encoder.{name}"), []
+    for module in backend.modules:
+        try:
+            runtime = backend.runtime(importlib.import_module(module), graph)
+            runtime.step(np.zeros((2, features.BANDS), np.float32))
+        except Exception as error:  # a broken native library may raise anything
+            faults.append(_describe(module.partition(".")[0], error))
+        else:
+            runtime.reset()
+            return runtime
+    raise EdgeKwsError(
+        f"the {name} back end cannot run: {', and '.join(faults)}; use the fixed back end, or run {backend.remedy}"
+    )
+
+
+def _describe(package: str, error: Exception) -> str:
+    if isinstance(error, ModuleNotFoundError) and (error.name or "").partition(".")[0] == package:
+        return f"{package} is not installed"
+    return f"{package} is broken ({textwrap.shorten(f'{type(error).__name__}: {error}', 200)})"
+
+
 def open_network(bundle: Bundle, backend: str) -> Network:
-    return Network(RUNTIMES[backend](bundle))
+    return Network(open_runtime(bundle, backend))
