@@ -1,7 +1,7 @@
 """Listen to a stream for the commands of a vocabulary."""
 
-import numbers
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,23 +13,20 @@ from .errors import InputError
 from .features import FRAME, FRAME_SECONDS, RATE
 from .model import Stream
 from .names import clean_name, suggestion
-from .vocabulary import Audio, Vocabulary, load_audio
+from .speakers.gate import SpeakerGate
+from .speakers.people import People
+from .vocabulary import Audio, Vocabulary, check_threshold, load_audio
 
 DEFAULT_THRESHOLD = 0.5
 NEAR_MISS_ABOVE = 0.05
 MAX_RANKED_SECONDS = 600
 
 
-def check_threshold(threshold: object) -> float:
-    if isinstance(threshold, bool) or not isinstance(threshold, numbers.Real) or not 0 <= float(threshold) <= 1:
-        raise InputError(f"a threshold is a number from 0 to 1, not {threshold!r}")
-    return float(threshold)
-
-
 class Recognizer:
     """Finds commands in audio that is fed to it. It keeps the commands that the vocabulary had when it was built.
 
-    `on_near_miss` is called, from `feed` and `flush`, with what resembled a command but was not reported.
+    `on_near_miss` is called, from `feed` and `flush`, with what resembled a command but was not reported,
+    and with a command that its speaker may not give.
     One thread at a time may use a recognizer; `mute`, `unmute` and `activate` may be called from any.
 
         recognizer = Recognizer(Vocabulary("kitchen"))
@@ -60,6 +57,7 @@ class Recognizer:
         self._ranking: Stream | None = None
         if on_near_miss:
             self._stream.core.keep_rejected(tables.score_of(NEAR_MISS_ABOVE))
+        self._gate = self._open_gate(vocabulary)
         self._applied: frozenset[str] | None = None
         self.reset()
 
@@ -69,20 +67,30 @@ class Recognizer:
         self._fed += len(samples)
         pcm = audio.to_pcm(self._converter.push(np.zeros_like(samples) if self._muted else samples))
         self._apply_active()
+        if self._gate:
+            self._gate.push(pcm)
         return self._report(self._stream.feed(pcm))
 
     def flush(self) -> list[Detection]:
         """Return what the end of the input still holds. Feeding may go on, with the same clock."""
+        pcm = audio.to_pcm(self._converter.finish())
         self._apply_active()
-        detections = self._report(_finish(self._stream, audio.to_pcm(self._converter.finish())))
-        self._origin = self._fed / self._converter.rate
-        return detections
+        if self._gate:
+            self._gate.push(pcm)
+        try:
+            return self._report(_finish(self._stream, pcm))
+        finally:  # even if on_near_miss raises, as the search has begun to count anew
+            self._origin = self._fed / self._converter.rate
+            if self._gate:
+                self._gate.reset()
 
     def reset(self) -> None:
         """Become as new: forget all audio, set the clock to 0, unmute, and make every command active."""
         self._converter.reset()
         self._stream.core.reset()
         self._stream.reset()
+        if self._gate:
+            self._gate.reset()
         self._fed, self._origin, self._muted = 0, 0.0, False
         self._active: frozenset[str] | None = None
 
@@ -97,7 +105,8 @@ class Recognizer:
         events = np.sort(np.frombuffer(_finish(self._ranking, pcm), tables.EVENT), order=["cost", "command"])
         events["score"] = np.minimum.accumulate(events["score"])
         origin, length = -takes.LEAD_FRAMES * FRAME_SECONDS, len(samples) / RATE
-        ranked = (self._detection(event, origin, length) for event in events)
+        speaker = self._gate.speaker_in(pcm, *_frames(events[0])) if self._gate and len(events) else None
+        ranked = (replace(self._detection(event, origin, length), speaker=speaker) for event in events)
         return [detection for detection in ranked if detection.command not in self._counter_examples]
 
     def mute(self) -> None:
@@ -127,6 +136,13 @@ class Recognizer:
         except ValueError as fault:
             raise InputError(f"{self._snapshot.model.bundle.folder} cannot run this vocabulary: {fault}") from fault
 
+    def _open_gate(self, vocabulary: Vocabulary) -> SpeakerGate | None:
+        entries, limits = self._snapshot.entries, self._snapshot.settings.speakers
+        if not any(take.speaker for entry in entries.values() for take in entry.takes):
+            return None
+        people = People(entries, vocabulary._store.clip, favoured=limits)
+        return SpeakerGate(people, limits, self._rules, self._stream.tail_frames)
+
     def _apply_active(self) -> None:
         """Inactive commands stay in the search, so that saying one does not set off an active one like it."""
         if (active := self._active) is not self._applied:
@@ -141,7 +157,11 @@ class Recognizer:
         detections = []
         for event in np.frombuffer(packed, tables.EVENT) if packed else ():
             detection = self._detection(event, self._origin, self._fed / self._converter.rate)
-            if event["accepted"]:
+            is_accepted = event["accepted"]
+            if is_accepted and self._gate:
+                detection = replace(detection, speaker=self._gate.speaker(*_frames(event)))
+                is_accepted = self._gate.admits(detection.command, detection.speaker, *_frames(event))
+            if is_accepted:
                 detections.append(detection)
             elif self._on_near_miss and detection.command not in self._counter_examples:
                 self._on_near_miss(detection)
@@ -149,7 +169,7 @@ class Recognizer:
 
     def _detection(self, event: np.void, origin: float, latest: float) -> Detection:
         path = self._search.path(event["arcs"][: event["word_count"]])
-        start, end = (min(max(0.0, origin + int(event[edge]) * FRAME_SECONDS), latest) for edge in ("start", "end"))
+        start, end = (min(max(0.0, origin + frame * FRAME_SECONDS), latest) for frame in _frames(event))
         return Detection(
             command=self._search.commands[event["command"]],
             start=round(start, 3),
@@ -158,6 +178,10 @@ class Recognizer:
             words=tuple(arc.word for arc in path),
             slots=self._search.graph.slots(path),
         )
+
+
+def _frames(event: np.void) -> tuple[int, int]:
+    return int(event["start"]), int(event["end"])
 
 
 def _finish(stream: Stream, pcm: np.ndarray) -> bytes:

@@ -1,0 +1,1 @@
+"""Where, and how well, two utterances say the same."""

@@ -1,0 +1,28 @@
+"""The recent past of a stream, for a second look at what the search reports."""
+
+import numpy as np
+
+MAX_WAIT_FRAMES = 150  # from a candidate's end until the search settles it: EKWS_MAX_WAIT
+
+
+class Recent:
+    """The latest chunk of a stream of samples or rows, and at least `kept` of them before it."""
+
+    def __init__(self, kept: int) -> None:
+        self._kept = kept
+        self._items, self._size, self._first = np.zeros(0, np.int16), 0, 0
+
+    def push(self, chunk: np.ndarray) -> None:
+        if self._size + len(chunk) > len(self._items):
+            older = self._items[max(0, self._size - self._kept) : self._size]
+            self._items = np.zeros((len(older) + len(chunk) + self._kept, *chunk.shape[1:]), chunk.dtype)
+            if len(older):
+                self._items[: len(older)] = older
+            self._first, self._size = self._first + self._size - len(older), len(older)
+        if len(chunk):
+            self._items[self._size : self._size + len(chunk)] = chunk
+            self._size += len(chunk)
+
+    def between(self, start: int, stop: int) -> np.ndarray:
+        """A copy, counted from the start of the stream. What has not come yet is left out."""
+        return self._items[: self._size][start - self._first : stop - self._first].copy()

@@ -1,0 +1,46 @@
+"""Do two utterances say the same words?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..dtw import warp
+from .utterance import Utterance
+
+WARP_COST = 0.15
+SOUND_STEPS, SYLLABLE_STEPS = 5, 12  # stretches of the path over which a mismatch is averaged
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """The steps of the best path through the speech of two utterances. Pauses are left out."""
+
+    first: np.ndarray  # frames
+    second: np.ndarray
+    cosines: np.ndarray
+    background: float  # how well the free choice of a unit matches the frames; low in noise and odd voices
+
+    def smoothed(self, steps: int) -> np.ndarray:
+        padded = np.pad(self.cosines, (steps // 2, (steps - 1) // 2), mode="reflect")
+        return np.convolve(padded, np.full(steps, 1 / steps), "valid")
+
+    @property
+    def evidence(self) -> list[float]:
+        """The worst stretches let one changed word count, however long the rest is."""
+        sizes = np.array([len(np.unique(frames)) for frames in (self.first, self.second)])
+        return [
+            float(self.cosines.mean()),
+            float(self.smoothed(SOUND_STEPS).min()),
+            float(self.smoothed(SYLLABLE_STEPS).min()),
+            self.background,
+            float(np.log(len(self.cosines) / sizes.mean())),
+            float(sizes.mean() ** -0.5),
+        ]
+
+
+def align(first: Utterance, second: Utterance, units: np.ndarray) -> Alignment:
+    cosines = first.speech @ second.speech.T
+    rows, columns = warp(1 - cosines, WARP_COST)
+    background = np.mean([(utterance.speech @ units.T).max(axis=1).mean() for utterance in (first, second)])
+    frames = np.flatnonzero(first.spoken)[rows], np.flatnonzero(second.spoken)[columns]
+    return Alignment(*frames, cosines[rows, columns], float(background))

@@ -1,0 +1,1 @@
+"""Questions about recordings: where an example occurs, what two share, and whether two are alike."""

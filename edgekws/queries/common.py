@@ -1,0 +1,64 @@
+"""The stretches that two recordings share."""
+
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..features import RATE
+from ..matching.calibration import calibration, log_odds, probability
+from ..matching.paths import Stretch
+from ..matching.stretches import METHODS
+from ..matching.utterance import Utterance, default_encoder
+from ..vocabulary import Audio, check_threshold
+from .loading import load_utterance
+
+MAX_SECONDS = 600  # the work grows with the product of the two lengths
+DEFAULT_METHOD = "ridge"
+DEFAULT_THRESHOLD = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommonStretch:
+    """Said from `start` to `end` of the first recording and again in the other. The score runs from 0 to 1."""
+
+    start: float
+    end: float
+    other_start: float
+    other_end: float
+    score: float
+
+
+def scored_stretches(first: Utterance, second: Utterance, method: str, threshold: float) -> list[tuple[float, Stretch]]:
+    fitted = calibration()[method]
+    found = METHODS[method](first, second, default_encoder().units, fitted["level"])
+    scored = [(probability(log_odds(stretch.evidence, fitted["weights"])), stretch) for stretch in found]
+    return sorted((pair for pair in scored if pair[0] >= threshold), key=lambda pair: -pair[0])
+
+
+def find_common(
+    first: Audio,
+    second: Audio,
+    *,
+    method: str = DEFAULT_METHOD,
+    threshold: float = DEFAULT_THRESHOLD,
+    sample_rate: int = RATE,
+) -> list[CommonStretch]:
+    """The words and phrases that occur in both of two paths or arrays, best first. `method` is "ridge" or "hmm".
+
+    for stretch in find_common("monday.wav", "tuesday.wav"):
+        print(stretch.start, stretch.other_start)
+    """
+    if method not in list(METHODS):
+        raise InputError(f"there is no method {method!r}; choose one of {', '.join(METHODS)}")
+    threshold = check_threshold(threshold)
+    one = load_utterance(first, sample_rate, "the first recording", MAX_SECONDS)
+    other = load_utterance(second, sample_rate, "the second recording", MAX_SECONDS)
+    return [
+        CommonStretch(
+            start=one.seconds(stretch.first.start),
+            end=one.seconds(stretch.first.stop),
+            other_start=other.seconds(stretch.second.start),
+            other_end=other.seconds(stretch.second.stop),
+            score=score,
+        )
+        for score, stretch in scored_stretches(one, other, method, threshold)
+    ]

@@ -1,0 +1,16 @@
+"""A caller's path or array as an utterance."""
+
+import os
+
+from ..audio import check_rate
+from ..matching.utterance import Utterance, analyse, default_encoder
+from ..vocabulary import Audio, load_audio
+
+
+def label_of(audio: Audio, role: str) -> str:
+    """For messages: the path, or else what the array is."""
+    return str(audio) if isinstance(audio, str | os.PathLike) else role
+
+
+def load_utterance(audio: Audio, sample_rate: int, role: str, max_seconds: float) -> Utterance:
+    return analyse(load_audio(audio, check_rate(sample_rate), role, max_seconds), default_encoder())

@@ -1,0 +1,54 @@
+"""Training frames, each with its speaker and its model-labelled phone."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from edgekws.audio import to_pcm
+from edgekws.speakers.spectra import band_powers, telling_frames
+
+from ..encoder.acoustics import Acoustics
+from ..encoder.store import Store
+
+STATES_A_PHONE = 2
+MAX_FRAMES = 300  # of an utterance: more speakers teach more than more speech does
+
+
+@dataclass(frozen=True)
+class Frames:
+    powers: np.ndarray  # all utterances end to end
+    positions: np.ndarray  # the rows of `powers` that tell of a voice; the rest are their context
+    speakers: np.ndarray  # this and the following: a number for each position
+    utterances: np.ndarray
+    phones: np.ndarray
+
+
+def disturbed(audio: np.ndarray, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
+    """The audio as it might be heard on another day: often as it is, else with noise, from afar, or both."""
+    if rng.random() < 0.2:
+        audio = acoustics.reverberate(audio)
+    if rng.random() < 0.35:
+        audio = audio + acoustics.noise(len(audio)) * audio.std() * 10 ** (-rng.uniform(7, 30) / 20)
+    return audio
+
+
+def gather(store: Store, recipe: dict[str, Any], acoustics: Acoustics, rng: np.random.Generator) -> Frames:
+    """From the speakers who are not held out and have two or more labelled utterances."""
+    states, by_speaker = store.array("states"), defaultdict(list)
+    for utterance in store.utterances:
+        span = slice(utterance.start, min(utterance.end, utterance.start + MAX_FRAMES))
+        if utterance.corpus in recipe["corpora"] and not utterance.held_out and states[span].max() > 0:
+            by_speaker[utterance.speaker].append(span)
+    parts, labels, at = [], [], 0
+    for speaker, spans in enumerate(spans for spans in by_speaker.values() if len(spans) > 1):
+        for span in spans[: recipe["utterances_a_speaker"]]:
+            spoken = states[span] > 0
+            powers = band_powers(to_pcm(disturbed(store.samples(span.start, span.stop), acoustics, rng)), spoken)
+            told = telling_frames(powers, spoken)
+            phones = states[span][told] // STATES_A_PHONE
+            labels.append(np.stack(np.broadcast_arrays(at + told, speaker, len(parts), phones)))
+            parts.append(powers)
+            at += len(powers)
+    return Frames(np.concatenate(parts), *np.concatenate(labels, axis=1))
