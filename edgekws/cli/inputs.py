@@ -1,0 +1,103 @@
+"""The options that choose where audio comes from, and how it is recognised."""
+
+import argparse
+import contextlib
+import sys
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..audio import MAX_CHANNELS, check_rate
+from ..audio_files import read_blocks, read_pipe
+from ..backends import BACKENDS
+from ..errors import InputError
+from ..features import RATE
+from ..microphone import Microphone
+from ..recognizer import DEFAULT_THRESHOLD
+
+RAW_SUFFIXES = (".raw", ".pcm")
+
+
+@dataclass(frozen=True)
+class Input:
+    """Iterates over mono float chunks. While a microphone is lost they are empty, so that the caller keeps control."""
+
+    name: str
+    chunks: Iterator[np.ndarray]
+    discard: Callable[[], None] = lambda: None  # what a microphone has captured while nobody was reading
+    rate: int = RATE
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        return self.chunks
+
+
+def add_vocabulary_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("vocabulary", metavar="VOCAB", type=Path, help="the vocabulary's folder")
+
+
+def add_recognizer_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--threshold",
+        type=float,
+        default=DEFAULT_THRESHOLD,
+        metavar="SCORE",
+        help="the lowest score, 0 to 1, that is reported for commands with no threshold of their own "
+        "(default: %(default)s)",
+    )
+    parser.add_argument("--backend", choices=BACKENDS, default="auto", help="what runs the model (default: auto)")
+
+
+def add_device_argument(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--device",
+        metavar="NAME",
+        help="a microphone: part of its name, or its number, in `edgekws devices` (default: the system's)",
+    )
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("audio input")
+    source = group.add_mutually_exclusive_group()
+    add_device_argument(source)
+    source.add_argument("--input", metavar="FILE", help="a recording, or - for WAV or raw PCM on standard input")
+    group.add_argument(
+        "--rate", type=int, metavar="HZ", help="of raw 16-bit PCM (default: 16000), or to ask of the microphone"
+    )
+    group.add_argument(
+        "--channels", type=int, metavar="N", help="of raw 16-bit PCM (default: 1), or to ask of the microphone"
+    )
+
+
+@contextlib.contextmanager
+def open_input(arguments: argparse.Namespace) -> Iterator[Input]:
+    source, rate, channels = arguments.input, arguments.rate, arguments.channels
+    if rate is not None:
+        check_rate(rate)
+    if channels is not None and not 1 <= channels <= MAX_CHANNELS:
+        raise InputError(f"--channels must be from 1 to {MAX_CHANNELS}, not {channels}")
+    if source is None:
+        with Microphone(arguments.device, rate, channels) as microphone:
+            yield Input(microphone.name, iter(microphone), microphone.discard)
+        return
+    if source == "-" and (not sys.stdin or sys.stdin.isatty()):
+        raise InputError("standard input is no pipe or file; pipe audio into it, or leave out --input")
+    if source != "-" and not Path(source).exists():
+        raise InputError(f"{source}: there is no such file")
+    name = "standard input" if source == "-" else source
+    with contextlib.closing(_read(source, name, rate or RATE, channels or 1)) as chunks:
+        yield Input(name, chunks)
+
+
+def _read(source: str, name: str, rate: int, channels: int) -> Generator[np.ndarray, None, None]:
+    path = Path(source)
+    if source == "-":
+        # A reader of our own: Python aborts at exit if another thread is still waiting on sys.stdin.
+        with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as pipe:
+            yield from read_pipe(pipe, name, rate, channels)
+    elif path.is_fifo() or (path.suffix.lower() in RAW_SUFFIXES and path.is_file()):
+        with path.open("rb", buffering=0) as pipe:
+            yield from read_pipe(pipe, name, rate, channels)
+    else:
+        yield from read_blocks(source)
