@@ -5,7 +5,7 @@ import importlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .search import SearchSettings
 from .word_model import Chain, WordModel
 
 # A bundle's kind, and the module and class that run it. A module is imported when its kind is first opened.
-KINDS = {"encoder": ("encoder", "EncoderModel")}
+KINDS = {"encoder": ("encoder", "EncoderModel"), "trained": ("trained.model", "TrainedModel")}
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,16 @@ class Model(Protocol):
 
     def stream(self, chains: Sequence[Chain], search_table: bytes, backend: str, ranks: bool) -> Stream:
         """Score the states of these chains, in this order."""
+
+
+@runtime_checkable
+class ReadsPhones(Protocol):
+    """A model that can use how a typed command is pronounced."""
+
+    def word_model_with_phones(
+        self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool], pronunciations: Sequence[str]
+    ) -> WordModel:
+        """As `word_model`, given also the IPA of the command's texts."""
 
 
 def open_model(folder: Path | None = None) -> Model:

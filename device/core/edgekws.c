@@ -1,13 +1,24 @@
 #include "edgekws.h"
 
+static int has_gmm(const EkwsListener *listener) { return !listener->scorer.dimensions; }
+
 static const char *lay_out(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena) {
-  const char *fault = ekws_encoder_set_up(&listener->encoder, tables->encoder, tables->encoder_size, arena);
-  if (!fault) fault = ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena);
+  const char *fault;
+  listener->scorer.dimensions = 0;
+  if (ekws_is_gmm_table(tables->encoder, tables->encoder_size)) {
+    fault = ekws_gmm_set_up(&listener->model.gmm, tables->encoder, tables->encoder_size, tables->states,
+                            tables->states_size, arena);
+  } else {
+    fault = ekws_encoder_set_up(&listener->model.encoder, tables->encoder, tables->encoder_size, arena);
+    if (!fault) fault = ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena);
+  }
   if (!fault) fault = ekws_search_set_up(&listener->search, tables->search, tables->search_size, arena);
-  if (!fault && (listener->encoder.dimensions != listener->scorer.dimensions ||
-                 listener->scorer.state_count != listener->search.decoder.graph.state_count))
-    fault = "the tables do not belong together";
-  return fault;
+  if (fault) return fault;
+  int state_count = has_gmm(listener) ? listener->model.gmm.state_count : listener->scorer.state_count;
+  if (state_count != listener->search.decoder.graph.state_count ||
+      (!has_gmm(listener) && listener->model.encoder.dimensions != listener->scorer.dimensions))
+    return "the tables do not belong together";
+  return NULL;
 }
 
 const char *ekws_measure(const EkwsTables *tables, size_t *memory_size) {
@@ -30,22 +41,34 @@ const char *ekws_set_up(EkwsListener *listener, const EkwsTables *tables, void *
 }
 
 void ekws_reset(EkwsListener *listener) {
-  ekws_encoder_reset(&listener->encoder);
-  ekws_scorer_reset(&listener->scorer);
+  if (has_gmm(listener)) {
+    ekws_gmm_reset(&listener->model.gmm);
+  } else {
+    ekws_encoder_reset(&listener->model.encoder);
+    ekws_scorer_reset(&listener->scorer);
+  }
   ekws_search_reset(&listener->search);
 }
 
+/* Returns NULL once the samples have run out. */
+static const int16_t *next_costs(EkwsListener *listener, const int16_t **samples, size_t *count, EkwsNotes *notes) {
+  if (has_gmm(listener)) return ekws_gmm_apply(&listener->model.gmm, samples, count, notes);
+  const int16_t *costs = NULL;
+  while (!costs && ekws_encoder_apply(&listener->model.encoder, samples, count))
+    costs = ekws_scorer_apply(&listener->scorer, listener->model.encoder.frame, notes);
+  return costs;
+}
+
 void ekws_feed(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler, void *context) {
-  while (ekws_encoder_apply(&listener->encoder, &samples, &count)) {
-    EkwsNotes notes;
-    const int16_t *costs = ekws_scorer_apply(&listener->scorer, listener->encoder.frame, &notes);
-    if (costs) ekws_search_apply(&listener->search, costs, &notes, handler, context);
-  }
+  EkwsNotes notes;
+  for (const int16_t *costs; (costs = next_costs(listener, &samples, &count, &notes));)
+    ekws_search_apply(&listener->search, costs, &notes, handler, context);
 }
 
 void ekws_finish(EkwsListener *listener, EkwsHandler handler, void *context) {
   static const int16_t silence[EKWS_FRAME] = {0};
-  for (int frame = 0; frame < listener->scorer.delay + EKWS_CONTEXT_FRAMES; frame++)
+  int delay = has_gmm(listener) ? listener->model.gmm.delay : listener->scorer.delay;
+  for (int frame = 0; frame < delay + EKWS_CONTEXT_FRAMES; frame++)
     ekws_feed(listener, silence, EKWS_FRAME, handler, context);
   ekws_search_finish(&listener->search, handler, context);
   ekws_reset(listener);

@@ -11,6 +11,7 @@
 #define EDGEKWS_H
 
 #include "encoder.h"
+#include "gmm.h"
 #include "scorer.h"
 #include "search.h"
 
@@ -21,8 +22,11 @@ typedef struct {
 } EkwsTables;
 
 typedef struct {
-  EkwsEncoder encoder;
-  EkwsScorer scorer;
+  union {
+    EkwsEncoder encoder;
+    EkwsGmm gmm;
+  } model;           /* the `encoder` table says which */
+  EkwsScorer scorer; /* Gaussian units need none, and then it has 0 dimensions */
   EkwsSearch search;
 } EkwsListener;
 

@@ -75,7 +75,7 @@ static PyObject *run(Core *core, PyObject *input, int has_tables, int width,
 
 static PyObject *encode(PyObject *self, PyObject *input) {
   Core *core = (Core *)self;
-  return run(core, input, core->tables.encoder != NULL, 1, session_encode);
+  return run(core, input, core->tables.encoder && !core->session.has_gmm, 1, session_encode);
 }
 
 static PyObject *feed_samples(PyObject *self, PyObject *input) {
@@ -86,7 +86,7 @@ static PyObject *feed_samples(PyObject *self, PyObject *input) {
 static PyObject *feed_frames(PyObject *self, PyObject *input) {
   Core *core = (Core *)self;
   int width = core->session.listener.scorer.dimensions + 1;
-  return run(core, input, core->tables.states != NULL, width, session_feed_frames);
+  return run(core, input, core->tables.states && !core->session.has_gmm, width, session_feed_frames);
 }
 
 static PyObject *feed_costs(PyObject *self, PyObject *input) {
@@ -127,6 +127,10 @@ static PyObject *keep_rejected(PyObject *self, PyObject *arguments) {
   Py_RETURN_NONE;
 }
 
+static PyObject *memory_size(PyObject *self, PyObject *Py_UNUSED(nothing)) {
+  return PyLong_FromSize_t(((Core *)self)->session.memory_size);
+}
+
 static PyObject *vector_path(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
   return PyUnicode_FromString(ekws_vector_path());
 }
@@ -140,6 +144,7 @@ static PyMethodDef core_methods[] = {
     {"reset", reset, METH_NOARGS, NULL},
     {"set_threshold", set_threshold, METH_VARARGS, NULL},
     {"keep_rejected", keep_rejected, METH_VARARGS, NULL},
+    {"memory_size", memory_size, METH_NOARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 static PyType_Slot core_slots[] = {

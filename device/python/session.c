@@ -5,21 +5,31 @@
 
 static const char *lay_out(Session *session, const EkwsTables *tables, EkwsArena *arena) {
   EkwsListener *listener = &session->listener;
+  EkwsEncoder *encoder = &listener->model.encoder;
+  EkwsScorer *scorer = &listener->scorer;
   const char *fault = NULL;
-  if (tables->encoder) fault = ekws_encoder_set_up(&listener->encoder, tables->encoder, tables->encoder_size, arena);
-  if (!fault && tables->states) fault = ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena);
+  session->has_gmm = ekws_is_gmm_table(tables->encoder, tables->encoder_size);
+  if (session->has_gmm) {
+    fault = ekws_gmm_set_up(&listener->model.gmm, tables->encoder, tables->encoder_size, tables->states,
+                            tables->states_size, arena);
+  } else {
+    if (tables->encoder) fault = ekws_encoder_set_up(encoder, tables->encoder, tables->encoder_size, arena);
+    if (!fault && tables->states) fault = ekws_scorer_set_up(scorer, tables->states, tables->states_size, arena);
+  }
   if (!fault && tables->search) fault = ekws_search_set_up(&listener->search, tables->search, tables->search_size, arena);
-  if (!fault && tables->states &&
-      (listener->scorer.state_count != listener->search.decoder.graph.state_count ||
-       (tables->encoder && listener->encoder.dimensions != listener->scorer.dimensions)))
-    fault = "the tables do not belong together";
-  return fault;
+  if (fault || !tables->states) return fault;
+  int state_count = session->has_gmm ? listener->model.gmm.state_count : scorer->state_count;
+  if (state_count != listener->search.decoder.graph.state_count ||
+      (tables->encoder && !session->has_gmm && encoder->dimensions != scorer->dimensions))
+    return "the tables do not belong together";
+  return NULL;
 }
 
 const char *session_open(Session *session, const EkwsTables *tables, int ranks) {
   EkwsArena arena = {NULL, 0};
   const char *fault = lay_out(session, tables, &arena);
   if (fault) return fault;
+  session->memory_size = arena.used;
   session->memory = malloc(arena.used + 1);
   if (ranks) session->ranking = calloc((size_t)session->listener.search.decoder.graph.command_count + 1, sizeof(Ranked));
   if (!session->memory || (ranks && !session->ranking)) return "there is not enough memory for these tables";
@@ -38,8 +48,9 @@ void session_close(Session *session) {
 
 void session_reset(Session *session, const EkwsTables *tables) {
   EkwsListener *listener = &session->listener;
-  if (tables->encoder) ekws_encoder_reset(&listener->encoder);
-  if (tables->states) ekws_scorer_reset(&listener->scorer);
+  if (session->has_gmm) ekws_gmm_reset(&listener->model.gmm);
+  if (!session->has_gmm && tables->encoder) ekws_encoder_reset(&listener->model.encoder);
+  if (!session->has_gmm && tables->states) ekws_scorer_reset(&listener->scorer);
   if (tables->search) ekws_search_reset(&listener->search);
   for (int command = 0; session->ranking && command < listener->search.decoder.graph.command_count; command++)
     session->ranking[command].candidate.path.token.cost = EKWS_DEAD;
@@ -126,8 +137,13 @@ void session_feed_frames(Session *session, const int16_t *frames, size_t count) 
 }
 
 void session_feed_samples(Session *session, const int16_t *samples, size_t count) {
-  EkwsEncoder *encoder = &session->listener.encoder;
-  while (ekws_encoder_apply(encoder, &samples, &count)) session_feed_frames(session, encoder->frame, 1);
+  EkwsEncoder *encoder = &session->listener.model.encoder;
+  EkwsNotes notes;
+  if (session->has_gmm)
+    for (const int16_t *costs; (costs = ekws_gmm_apply(&session->listener.model.gmm, &samples, &count, &notes));)
+      search_frame(session, costs, &notes);
+  else
+    while (ekws_encoder_apply(encoder, &samples, &count)) session_feed_frames(session, encoder->frame, 1);
 }
 
 void session_finish(Session *session) {
@@ -138,7 +154,7 @@ void session_finish(Session *session) {
 }
 
 void session_encode(Session *session, const int16_t *samples, size_t count) {
-  EkwsEncoder *encoder = &session->listener.encoder;
+  EkwsEncoder *encoder = &session->listener.model.encoder;
   int16_t logits[EKWS_MAX_COLUMNS];
   while (ekws_encoder_apply(encoder, &samples, &count)) {
     ekws_network_labels(&encoder->network, logits);

@@ -19,7 +19,9 @@ typedef struct {
 
 typedef struct {
   EkwsListener listener;
+  int has_gmm; /* which then does the work of both the encoder and the scorer */
   void *memory;
+  size_t memory_size;
   Ranked *ranking;      /* one a command; NULL when listening */
   int32_t lowest_score; /* of the events that are not accepted, those below this are dropped */
   Results results;

@@ -1,0 +1,3 @@
+# As `units`, from recordings with no labels at all.
+features: [mfcc, level-slope, deltas]
+states: free

@@ -1,0 +1,1 @@
+"""Fit the stages of edgekws.trained to a corpus, as a recipe says. `edgekws train` starts at bundle.train."""

@@ -1,0 +1,178 @@
+"""A corpus in memory, and what can be found out about its frames."""
+
+import functools
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import cast
+
+import numpy as np
+from scipy import ndimage
+from tqdm import tqdm
+
+from edgekws import takes
+from edgekws.audio import to_pcm
+from edgekws.audio_files import read_clip
+from edgekws.errors import InputError
+from edgekws.features import FRAME, FRAME_SECONDS, RATE
+from edgekws.model import Model
+from edgekws.trained.activity import loud_frames
+from edgekws.trained.cepstra import Framer
+
+from .disturbance import disturb, noise
+from .layouts import Recording
+from .transcripts import Aligned, align_transcripts
+
+MAX_HOURS = 10  # all of it is held in memory
+MIN_SPEECH_SECONDS = 20
+UNLABELLED_SECONDS = 10  # longer recordings without text are cut into parts
+DISTURBED_SHARE = 0.5
+NOISE_CLIPS = 60  # of a second each, from which silence is learned even if every recording is cut tight
+BRIDGED_FRAMES = 6  # a shorter pause is a stop's closure
+COMMAND_FRAMES = (18, 50)
+MAX_NAMED = 5  # of the skipped recordings
+
+Frames = list[np.ndarray]  # for each utterance, a row a frame
+
+_log = logging.getLogger("edgekws")
+_BY_LEVEL = cast(Model, SimpleNamespace(speech=loud_frames))  # all that takes.inspect asks of a model
+
+
+@dataclass(frozen=True)
+class Utterance:
+    pcm: np.ndarray  # whole frames, perhaps disturbed
+    clean: np.ndarray
+    speech: np.ndarray  # for each frame
+    recording: Recording | None  # None for made noise
+
+
+@dataclass(frozen=True)
+class Piece:
+    utterance: int
+    span: slice  # frames
+    word: str = ""
+
+    def of(self, frames: Frames) -> np.ndarray:
+        return frames[self.utterance][self.span]
+
+    def __len__(self) -> int:
+        return self.span.stop - self.span.start
+
+
+def _prepared(recording: Recording) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Samples, and which of their frames are speech."""
+    clip = read_clip(recording.path, takes.MAX_TAKE_SECONDS if recording.text else MAX_HOURS * 3600)
+    for part in np.array_split(clip, 1 if recording.text else 1 + len(clip) // (UNLABELLED_SECONDS * RATE)):
+        if recording.is_word:
+            try:
+                found = takes.inspect(part, _BY_LEVEL)
+            except InputError as error:
+                raise InputError(f"{recording.path}: {error}") from error
+            pcm, speech = found.pcm, np.zeros(len(found.pcm) // FRAME, bool)
+            speech[found.spoken] = True
+        else:
+            pcm = takes.prepare(part)
+            speech = ndimage.binary_closing(loud_frames(pcm), np.ones(BRIDGED_FRAMES))
+        yield pcm[: len(speech) * FRAME], speech
+
+
+class Corpus:
+    def __init__(self, recordings: Iterable[Recording]) -> None:
+        rng, skipped, samples = np.random.default_rng(0), [], 0
+        self.utterances: list[Utterance] = []
+        for recording in tqdm(recordings, desc="reading", unit="file"):
+            try:
+                parts = list(_prepared(recording))
+            except InputError as error:
+                skipped.append(error)
+                continue
+            for pcm, speech in parts:
+                heard = disturb(pcm, rng) if rng.random() < DISTURBED_SHARE else pcm
+                self.utterances.append(Utterance(heard, pcm, speech, recording))
+                samples += len(pcm) - 2 * takes.LEAD_FRAMES * FRAME
+            if samples > MAX_HOURS * 3600 * RATE:
+                raise InputError(f"the corpus is longer than the limit of {MAX_HOURS} hours; train on a part of it")
+        for reason in skipped[:MAX_NAMED]:
+            _log.warning("skipped %s", reason)
+        if len(skipped) > MAX_NAMED:
+            _log.warning("skipped %d more recordings", len(skipped) - MAX_NAMED)
+        self.seconds = samples / RATE
+        if (spoken := sum(map(len, self.stretches)) * FRAME_SECONDS) < MIN_SPEECH_SECONDS:
+            raise InputError(
+                f"the corpus holds {spoken:.0f} seconds of speech; training needs {MIN_SPEECH_SECONDS} or more"
+            )
+        for _ in range(NOISE_CLIPS):
+            pcm = to_pcm(noise(RATE, rng) * 10 ** rng.uniform(-4, -1.5))
+            self.utterances.append(Utterance(pcm, pcm, np.zeros(RATE // FRAME, bool), None))
+
+    @functools.cached_property
+    def windows(self) -> Frames:
+        """What the first stage takes."""
+        return [Framer().push(utterance.pcm) for utterance in self.utterances]
+
+    def speech(self, frames: Frames) -> np.ndarray:
+        return np.concatenate([piece.of(frames) for piece in self.stretches])
+
+    def silence(self, frames: Frames) -> np.ndarray:
+        return np.concatenate([rows[~u.speech] for rows, u in zip(frames, self.utterances, strict=True)])
+
+    @functools.cached_property
+    def stretches(self) -> list[Piece]:
+        """All speech, from pause to pause. One that is a whole recording of a word has that word."""
+        return [
+            Piece(index, span, utterance.recording.text if utterance.recording.is_word else "")
+            for index, utterance in enumerate(self.utterances)
+            for (span,) in ndimage.find_objects(ndimage.label(utterance.speech)[0])
+            if utterance.recording and span.stop - span.start >= takes.MIN_FRAMES
+        ]
+
+    @functools.cached_property
+    def commands(self) -> list[Piece]:
+        """Speech in pieces as long as commands are."""
+        rng, pieces = np.random.default_rng(0), [piece for piece in self.stretches if piece.word]
+        for stretch in self.stretches:
+            start = stretch.span.start
+            while not stretch.word and stretch.span.stop - start >= COMMAND_FRAMES[0]:
+                stop = min(stretch.span.stop, start + int(rng.integers(*COMMAND_FRAMES)))
+                pieces.append(Piece(stretch.utterance, slice(start, stop)))
+                start = stop
+        if len({piece.word or index for index, piece in enumerate(pieces)}) < 4:
+            raise InputError("the corpus has too little variety; it needs at least four different words")
+        return pieces
+
+    @property
+    def has_sentences(self) -> bool:
+        return any(u.recording and u.recording.text and not u.recording.is_word for u in self.utterances)
+
+    @functools.cached_property
+    def aligned(self) -> dict[int, Aligned]:
+        """By utterance, for those whose text could be aligned."""
+        texts = {i: (u.recording.language, u.recording.text) for i, u in enumerate(self.utterances) if u.recording}
+        return align_transcripts(texts, self.windows, [utterance.speech for utterance in self.utterances])
+
+    @functools.cached_property
+    def words(self) -> list[list[Piece]]:
+        """The examples of each word."""
+        groups = defaultdict(list)
+        for piece in self.stretches:
+            if piece.word:
+                groups[piece.word].append(piece)
+        for index, aligned in self.aligned.items() if self.has_sentences else ():
+            if not cast(Recording, self.utterances[index].recording).is_word:
+                for word, span in aligned.words:
+                    groups[word].append(Piece(index, span, word))
+        if all(len(group) < 2 for group in groups.values()):
+            raise InputError(
+                "this recipe needs words that are said more than once, in a sub-folder for each word or with "
+                "transcripts; the recipe `free-units` needs no labels"
+            )
+        return list(groups.values())
+
+    def with_phones(self, frames: Frames, indices: Sequence[int] | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The frames of these aligned utterances, or of all and of the noises, and each frame's phone state."""
+        states = {index: self.aligned[index].states for index in (self.aligned if indices is None else indices)}
+        if indices is None:
+            states |= {i: np.zeros(len(u.speech), int) for i, u in enumerate(self.utterances) if not u.recording}
+        return np.concatenate([frames[index] for index in states]), np.concatenate(list(states.values()))
