@@ -11,7 +11,7 @@ speech:                # share: the part of the training examples drawn from a c
   - {name: espeak, layout: espeak, paths: [common-voice], share: 0.05}
 noise: [esc-10, household, ambience]
 targets: {steps: 1000, anchoring: 1.0}
-training: {steps: 24000, batch: 32, learning_rate: 0.004}
+training: {steps: 21000, batch: 32, learning_rate: 0.004}
 tonal_weights: [0.15, 0.15]
 units: 256
 bundle:
@@ -20,3 +20,10 @@ bundle:
   word_models: {stay_cost: 0.15, pause_stay_cost: 0.03, alike_above: 0.5}
   search: {reward: 0.25, skip_cost: 0.05, pause_cost: 0.15, word_cost: 0.5, beam: 2.0, word_beam: 6.0, gate: -0.03,
            patience: 1.0, size_penalty: 0.5}
+calibration:
+  trials: 300
+  background_hours: 4
+  minutes_a_trial: 15
+  hidden_units: 12
+  alarms_an_hour: 1.0
+  costs: {wrong: 2, other: 2, twin: 1, alarm: 0.03}   # against one miss; an alarm an hour against a share of all commands

@@ -4,6 +4,7 @@ import copy
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import torch
 from torch.nn import functional
 from tqdm import trange
@@ -14,7 +15,7 @@ from .examples import Batch, Examples
 from .network import DELAY_FRAMES, PHONETIC, Encoder
 from .store import Store
 
-LOSS_WEIGHTS = {"distance": 1.0, "contrast": 0.12, "pitch": 0.25, "phones": 0.08, "articulation": 0.2}
+LOSS_WEIGHTS = {"distance": 1.0, "contrast": 0.12, "pitch": 0.25, "phones": 0.08, "articulation": 0.2, "swing": 0.004}
 TEMPERATURE = 0.08
 CONTRASTED_FRAMES = 1024
 WARM_UP_STEPS = 150
@@ -44,6 +45,18 @@ def losses(outputs: tuple[torch.Tensor, ...], batch: Batch) -> dict[str, torch.T
     }
 
 
+def _swing(trunks: list[torch.Tensor]) -> torch.Tensor:
+    """How far the first frames, which have no target, stray from the range of the others.
+
+    Unchecked, the network uses them to inflate the batch norms' variances, and they overflow 8-bit formats.
+    """
+    return (
+        functional.relu(torch.stack([trunk[:, :DELAY_FRAMES] for trunk in trunks]).float().abs() - 4)
+        .mean((1, 2, 3))
+        .sum()
+    )
+
+
 def _optimisers(encoder: Encoder) -> list[torch.optim.Optimizer]:
     inner = {n: p for n, p in encoder.named_parameters() if p.ndim == 2 and n.startswith(("stem", "blocks"))}
     rest = [p for n, p in encoder.named_parameters() if n not in inner]
@@ -54,19 +67,22 @@ def _optimisers(encoder: Encoder) -> list[torch.optim.Optimizer]:
 
 
 def run(store: Store, recipe: dict[str, Any], start_from: Path | None = None) -> None:
-    """Write encoder.pt, the running average of the weights. An interrupted run goes on from checkpoint.pt."""
+    """Write weights.npz, a running average of the weights. An interrupted run goes on from checkpoint.pt."""
     settings, checkpoint = recipe["training"], store.folder / "checkpoint.pt"
     torch.set_flush_denormal(True)
     torch.manual_seed(recipe["seed"])
     encoder = Encoder()
     if start_from:
-        encoder.load_state_dict(torch.load(start_from))
+        encoder.load_state_dict({name: torch.from_numpy(array) for name, array in np.load(start_from).items()})
     average, optimisers, done = copy.deepcopy(encoder), _optimisers(encoder), 0
     parts: list[Any] = [encoder, average, *optimisers]
     if checkpoint.exists():
         done, states = torch.load(checkpoint)
         for part, state in zip(parts, states, strict=True):
             part.load_state_dict(state)
+    trunks: list[torch.Tensor] = []
+    for block in encoder.blocks:
+        block.register_forward_hook(lambda _block, _inputs, output: trunks.append(output))
     examples = Examples(store, {c["name"]: c["share"] for c in recipe["speech"]}, [recipe["seed"], done])
 
     steps, recent = settings["steps"], torch.zeros(len(LOSS_WEIGHTS))
@@ -76,7 +92,8 @@ def run(store: Store, recipe: dict[str, Any], start_from: Path | None = None) ->
         batch = examples.batch(settings["batch"])
         with torch.autocast("cpu", torch.bfloat16):
             outputs = encoder(batch.features)
-        terms = losses(outputs, batch)
+        terms = losses(outputs, batch) | {"swing": _swing(trunks)}
+        trunks.clear()
         torch.stack([LOSS_WEIGHTS[name] * term for name, term in terms.items()]).sum().backward()
         torch.nn.utils.clip_grad_norm_(encoder.parameters(), 1.0)
         for optimiser in optimisers:
@@ -90,10 +107,6 @@ def run(store: Store, recipe: dict[str, Any], start_from: Path | None = None) ->
         if step % SAVE_EVERY == 0 or step == steps:
             progress.set_postfix({name: f"{value:.3f}" for name, value in zip(terms, recent, strict=True)})
             recent.zero_()
-            _save((step, [part.state_dict() for part in parts]), checkpoint)
-            _save(average.state_dict(), store.folder / "encoder.pt")
-
-
-def _save(content: object, path: Path) -> None:
-    torch.save(content, path.with_suffix(".part"))
-    path.with_suffix(".part").replace(path)
+            torch.save((step, [part.state_dict() for part in parts]), checkpoint.with_suffix(".part"))
+            checkpoint.with_suffix(".part").replace(checkpoint)
+    np.savez(store.folder / "weights.npz", **{name: kept.numpy() for name, kept in average.state_dict().items()})
