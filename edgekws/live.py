@@ -134,7 +134,7 @@ class LiveRecognizer:
             self._newest = recognizer = Recognizer(vocabulary, **self._options)
             self.snapshot = recognizer._snapshot
         self.settings = self.snapshot.settings if self.snapshot else settings.Settings()
-        self.commands = _reportable(self._newest)
+        self.commands = reportable(self._newest)
 
     def _read_stamp(self) -> list[tuple[int, ...]]:
         stamp: list[tuple[int, ...]] = []
@@ -157,7 +157,7 @@ class LiveRecognizer:
         newest, active = self._newest, self._active
         is_new = newest is not self._recognizer
         if is_new or active is not self._applied:
-            newest.activate(None if active is None else active.intersection(_reportable(newest)))
+            newest.activate(None if active is None else active.intersection(reportable(newest)))
             self._applied = active
         if is_new:
             for samples in self._recent:
@@ -192,7 +192,8 @@ class LiveRecognizer:
         return dataclasses.replace(detection, start=start, end=end)
 
 
-def _reportable(recognizer: Recognizer | _Deaf) -> list[str]:
+def reportable(recognizer: Recognizer | _Deaf) -> list[str]:
+    """The commands and phrases that a recognizer can report."""
     if isinstance(recognizer, _Deaf):
         return []
     return [name for name in recognizer._search.commands if name not in recognizer._counter_examples]

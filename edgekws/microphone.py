@@ -26,7 +26,10 @@ WARNING_INTERVAL_SECONDS = 30.0
 MUTED_SECONDS = 5.0  # of exact zeros at the start, which no live microphone gives
 MOST_REAL_CHANNELS = 18  # a device that offers more is a sound server, which would only copy its two
 USUAL_RATES = (48000, 44100, 16000)
-PIPE_ADVICE = "if `arecord -l` lists it, use `arecord -f S16_LE -r 16000 | edgekws listen VOCAB --input -`"
+NO_MICROPHONE = (
+    "no microphone was found; plug one in, or if `arecord -l` lists it, "
+    "use `arecord -f S16_LE -r 16000 | edgekws listen VOCAB --input -`"
+)
 
 logger = logging.getLogger(__name__)
 
@@ -67,7 +70,7 @@ def choose_device(devices: list[Device], wanted: str | int | None) -> Device:
     """By number, by whole name or by part of it, or the default."""
     if wanted is None:
         if not devices:
-            raise EdgeKwsError(f"no microphone was found; plug one in, or {PIPE_ADVICE}")
+            raise EdgeKwsError(NO_MICROPHONE)
         return next((device for device in devices if device.default), devices[0])
     text = str(wanted).casefold()
     if text.isdecimal():

@@ -1,0 +1,73 @@
+"""Test the microphone, its level, the back ends and the speed of this machine.
+
+Speak during its first three seconds. Each back end is run, and timed with your vocabulary, or else
+with the demo's. The exit status is 1 if the microphone or the default back end does not work.
+
+example:
+  edgekws doctor
+  edgekws doctor kitchen --device USB
+"""
+
+import argparse
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..backends import BACKENDS
+from ..diagnosis import LISTEN_SECONDS, measure_level, probe_backend
+from ..errors import EdgeKwsError, InputError
+from ..vocabulary import Vocabulary
+from . import inputs
+from .output import note, print_json, print_result
+
+NEEDED = ("microphone", "fixed")  # the other back ends are optional
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("vocabulary", metavar="VOCAB", nargs="?", type=Path, help="a vocabulary to time")
+    parser.add_argument("--json", action="store_true", help="print one JSON object a check")
+    inputs.add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.vocabulary:
+        Vocabulary(arguments.vocabulary)._snapshot()  # a fault of its own must not be put down to a back end
+    has_failed = False
+    for result in _checks(arguments):
+        has_failed |= result["check"] in NEEDED and bool(result["problem"])
+        if arguments.json:
+            print_json(result)
+        else:
+            print_result(f"{result['check']:12}{_verdict(result)}")
+    return int(has_failed)
+
+
+def _checks(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    system = f"edgekws {version('edgekws')}, Python {platform.python_version()}, {platform.platform()}"
+    yield {"check": "system", "name": system, "problem": None}
+    try:
+        with inputs.open_input(arguments) as source:
+            note(f"Say something: listening for {LISTEN_SECONDS} seconds.")
+            microphone = {"name": source.name} | measure_level(source)
+    except InputError:
+        raise
+    except EdgeKwsError as error:
+        microphone = {"problem": str(error)}
+    yield {"check": "microphone"} | microphone
+    for backend in BACKENDS:
+        if backend != "auto":
+            yield {"check": backend} | probe_backend(backend, arguments.vocabulary)
+
+
+def _verdict(result: dict[str, Any]) -> str:
+    if result["problem"]:
+        name = f"{result['name']}: " if "name" in result else ""
+        return f"{'FAILED' if result['check'] in NEEDED else 'not usable (optional)'}: {name}{result['problem']}"
+    if factor := result.get("real_time_factor"):
+        return f"ok: real-time factor {factor:.4f} ({factor:.2%} of one core)"
+    if "loud_db" in result:
+        advice = f"; {result['advice']}" if result["advice"] else ""
+        return f"ok: {result['name']}, level {result['quiet_db']:.0f} to {result['loud_db']:.0f} dB{advice}"
+    return result.get("name", "ok")

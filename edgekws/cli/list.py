@@ -1,0 +1,78 @@
+"""List a vocabulary's commands and their takes.
+
+With --verbose, each take is shown with its number, its file in the vocabulary's folder, and the
+phones that the model hears in it, if the model knows phones.
+
+example:
+  edgekws list kitchen --verbose
+"""
+
+import argparse
+from typing import Any
+
+from ..contents import describe_take, stored_entries
+from ..errors import InputError
+from ..settings import Settings
+from ..store import Entry
+from ..vocabulary import Vocabulary
+from .inputs import add_vocabulary_argument
+from .output import counted, note, print_json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_vocabulary_argument(parser)
+    parser.add_argument("--verbose", action="store_true", help="show each take, and the phones heard in it")
+    parser.add_argument("--json", action="store_true", help="print one JSON object a command")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    vocabulary = Vocabulary(arguments.vocabulary)
+    entries = stored_entries(vocabulary)
+    if not entries:
+        note(f"{arguments.vocabulary} has no commands")
+    try:
+        settings = vocabulary._settings()
+    except InputError as error:  # the list is what one needs to put the settings right
+        note(f"warning: {error}")
+        settings = Settings()
+    for name, entry in entries.items():
+        record: dict[str, Any] = {
+            "command": name,
+            "takes": len(entry.takes),
+            "counter_example": entry.counter_example,
+            "threshold": settings.thresholds.get(name),
+        }
+        if arguments.verbose:
+            record["details"] = [describe_take(vocabulary, take) for take in entry.takes]
+        if arguments.json:
+            print_json(record)
+            continue
+        print(f"{name}  ({_summary(entry, record['threshold'])})")
+        for number, take in enumerate(record.get("details", ()), 1):
+            print(f"  {number:2}  {_take_line(take)}")
+    if settings.phrases and not arguments.json:
+        note("phrases in settings.yaml: " + ", ".join(dict.fromkeys(phrase.command for phrase in settings.phrases)))
+
+
+def _summary(entry: Entry, threshold: float | None) -> str:
+    spoken = sum(take.text is None for take in entry.takes)
+    speakers = sorted({take.speaker for take in entry.takes if take.speaker})
+    parts = (
+        entry.counter_example and "counter-example",
+        spoken and counted(spoken, "take") + (f" by {', '.join(speakers)}" if speakers else ""),
+        spoken < len(entry.takes) and "typed",
+        threshold is not None and f"threshold {threshold:g}",
+    )
+    return "; ".join(str(part) for part in parts if part)
+
+
+def _take_line(take: dict[str, Any]) -> str:
+    parts = (
+        take["file"],
+        take["seconds"] and f"{take['seconds']:.2f} s",
+        take["speaker"],
+        take["text"] and f"synthesised from {take['text']!r}",
+        take["phones"] and f"[{take['phones']}]",
+        *take["warnings"],
+    )
+    return "  ".join(filter(None, parts))

@@ -1,0 +1,107 @@
+"""Report commands as they are spoken.
+
+Listens at the microphone until Ctrl-C, or to a file or a pipe until it ends. Changes to the
+vocabulary take effect while it runs, and the actions in its settings.yaml are carried out.
+
+example:
+  edgekws listen kitchen
+  edgekws listen kitchen --device USB --verbose
+  arecord -f S16_LE -r 16000 | edgekws listen kitchen --input - --json
+"""
+
+import argparse
+import contextlib
+import functools
+import sys
+
+import numpy as np
+
+from ..detection import Detection
+from ..features import RATE
+from ..levels import level_db
+from ..live import LiveRecognizer
+from ..services.automation import Automation
+from ..systemd import Notifier
+from . import inputs, output
+
+METER_SECONDS, LOGGED_LEVEL_SECONDS = 0.1, 10.0  # between two readings on a terminal, and in a log
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    inputs.add_vocabulary_argument(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    parser.add_argument("--verbose", action="store_true", help="show the input level and near misses on standard error")
+    inputs.add_recognizer_arguments(parser)
+    inputs.add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    with contextlib.suppress(KeyboardInterrupt):  # the usual way to stop
+        _listen(arguments)
+    output.show_status("")
+
+
+def _listen(arguments: argparse.Namespace) -> None:
+    def explain(miss: Detection) -> None:
+        needed = recognizer.settings.thresholds.get(miss.command, arguments.threshold)
+        reason = f"needs {needed:g}" if miss.score < needed else "no wake word before it, or not this speaker's to give"
+        output.note(f"{output.detection_line(miss)}  near miss: {reason}")
+
+    recognizer = LiveRecognizer(
+        arguments.vocabulary,
+        threshold=arguments.threshold,
+        backend=arguments.backend,
+        on_near_miss=explain if arguments.verbose else None,
+    )
+    notifier, levels = Notifier(), _LevelDisplay() if arguments.verbose else None
+    with inputs.open_input(arguments) as source, Automation(recognizer) as automation:
+        report = functools.partial(_report, automation=automation, as_json=arguments.json)
+        if arguments.input is None or arguments.verbose:
+            output.note(f"listening to {source.name} for {output.counted(len(recognizer.commands), 'command')}")
+        notifier.ready()
+        for chunk in source:
+            if len(chunk):  # a service without audio must not look alive
+                notifier.alive()
+            if levels:
+                levels.push(chunk)
+            report(recognizer.feed(chunk))
+            if output.reader_has_gone():
+                return
+        report(recognizer.flush())
+        if levels:
+            levels.show()
+
+
+def _report(detections: list[Detection], automation: Automation, as_json: bool) -> None:
+    for detection in detections:
+        automation.handle(detection)
+        if as_json:
+            output.print_json(output.detection_record(detection))
+        else:
+            output.print_result(output.detection_line(detection))
+
+
+class _LevelDisplay:
+    """A moving meter on a terminal, and elsewhere a line now and then."""
+
+    def __init__(self) -> None:
+        self._is_terminal = bool(sys.stderr and sys.stderr.isatty())
+        self._period = RATE * (METER_SECONDS if self._is_terminal else LOGGED_LEVEL_SECONDS)
+        self._chunks: list[np.ndarray] = []
+        self._heard = self._shown = 0
+
+    def push(self, chunk: np.ndarray) -> None:
+        if len(chunk):
+            self._chunks.append(chunk)
+            self._heard += len(chunk)
+        if self._heard - self._shown >= self._period:
+            self.show()
+
+    def show(self) -> None:
+        if not self._chunks:
+            return
+        audio = np.concatenate(self._chunks)
+        self._chunks, self._shown = [], self._heard
+        clipping = "  clipping" if np.abs(audio).max() > 0.99 else ""
+        line = f"{self._heard / RATE:8.2f} s  level {output.meter(level_db(audio))}{clipping}"
+        (output.show_status if self._is_terminal else output.note)(line)

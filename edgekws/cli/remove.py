@@ -1,0 +1,32 @@
+"""Remove a command, or one of its takes.
+
+`edgekws list VOCAB --verbose` shows the takes' numbers. Later takes move up by one.
+
+example:
+  edgekws remove kitchen "lights on"
+  edgekws remove kitchen "lights on" --take 2
+"""
+
+import argparse
+
+from ..contents import stored_entries
+from ..names import clean_name
+from ..vocabulary import Vocabulary
+from .inputs import add_vocabulary_argument
+from .output import counted, note
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_vocabulary_argument(parser)
+    parser.add_argument("name", metavar="NAME", help="a command or a counter-example")
+    parser.add_argument("--take", type=int, metavar="N", help="remove only this take, counted from 1")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    vocabulary, name = Vocabulary(arguments.vocabulary), clean_name(arguments.name)
+    for warning in vocabulary.remove(name, arguments.take):
+        note(f"warning: {warning}")
+    if entry := stored_entries(vocabulary).get(name):
+        print(f"{name}: removed take {arguments.take}, {counted(len(entry.takes), 'take')} left")
+    else:
+        print(f"{name}: removed")

@@ -1,0 +1,60 @@
+"""Enrol a folder of folders, and judge takes while they are being recorded."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from .audio_files import read_clip
+from .audio_folders import recordings_by_name
+from .errors import InputError
+from .store import Entry, Take, take_id
+from .takes import MAX_TAKE_SECONDS
+from .vocabulary import MAX_COMMANDS, MAX_TAKES, Vocabulary
+
+
+def check_room(vocabulary: Vocabulary, counts: dict[str, int], counter_example: bool) -> None:
+    """Refuse, before any work is done, what enrolling this many takes of each name would refuse."""
+    entries = vocabulary._store.index().entries
+    if len(entries.keys() | counts.keys()) > MAX_COMMANDS:
+        raise InputError(f"a vocabulary holds up to {MAX_COMMANDS} commands")
+    for name, count in counts.items():
+        entry = entries.get(name, Entry((), counter_example))
+        if entry.counter_example != counter_example:
+            raise InputError(f"{name!r} is already enrolled, {'without' if counter_example else 'with'} "
+                             "--counter-example; remove it first, or choose another name")  # fmt: skip
+        if len(entry.takes) + count > MAX_TAKES:
+            raise InputError(f"{name!r} would have {len(entry.takes) + count} takes, and the limit is {MAX_TAKES}")
+
+
+def enroll_folder(
+    vocabulary: Vocabulary, folder: Path, *, counter_example: bool = False, speaker: str | None = None
+) -> Iterator[tuple[str, int, list[str]]]:
+    """Enrol each sub-folder, and yield its name, its number of new takes, and warnings.
+
+    Every file is checked before any is saved. Takes that a command has already are passed over, so a folder
+    can be enrolled again after it has grown.
+    """
+    entries = vocabulary._store.index().entries
+    new: dict[str, list[Path]] = {}
+    for name, paths in recordings_by_name(folder).items():
+        if len(paths) > MAX_TAKES:
+            raise InputError(f"{folder / name}: it holds {len(paths)} recordings, and the limit is {MAX_TAKES} takes")
+        known, new[name] = {take.id for take in entries.get(name, Entry(())).takes}, []
+        for path in paths:
+            clip = read_clip(path, MAX_TAKE_SECONDS)
+            if take_id(clip) not in known:
+                vocabulary._inspect(clip, str(path))
+                new[name].append(path)
+    check_room(vocabulary, {name: len(paths) for name, paths in new.items()}, counter_example)
+    for name, paths in new.items():
+        warnings = vocabulary.enroll(name, paths, counter_example=counter_example, speaker=speaker) if paths else []
+        yield name, len(paths), warnings
+
+
+def odd_takes(vocabulary: Vocabulary, clips: Sequence[np.ndarray]) -> tuple[int, ...]:
+    """Those of the clips that are unlike the rest, if the rest agree."""
+    takes = tuple(Take(take_id(clip)) for clip in clips)
+    inspected = {take.id: vocabulary._inspect(clip, "a take") for take, clip in zip(takes, clips, strict=True)}
+    odd = vocabulary._build(Entry(takes), inspected).odd_takes
+    return odd if len(odd) < len(clips) else ()

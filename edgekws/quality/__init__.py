@@ -1,0 +1,1 @@
+"""Measure how well a vocabulary works: on its own takes, or on other recordings."""

@@ -1,0 +1,62 @@
+"""Play recordings to a recognizer, and note all that it makes of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..detection import Detection
+from ..features import RATE
+from ..live import reportable
+from ..recognizer import Recognizer
+from ..vocabulary import Snapshot, Vocabulary
+
+LEAD_SECONDS = 0.3  # of silence before a clip, which may be cut tight
+
+
+@dataclass(frozen=True)
+class Hearing:
+    reported: list[Detection]
+    near_misses: list[Detection]
+    seconds: float
+
+    @property
+    def commands(self) -> set[str]:
+        return {detection.command for detection in self.reported}
+
+
+class _ForAnyone(Vocabulary):
+    """A snapshot with no wake word and no speakers, so that a lone command counts."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        entries = {name: replace(entry, takes=()) for name, entry in snapshot.entries.items()}
+        settings = replace(snapshot.settings, wake_word=None, speakers={})
+        self._fixed = replace(snapshot, entries=entries, settings=settings)
+
+    def _snapshot(self) -> Snapshot:
+        return self._fixed
+
+
+class Bench:
+    def __init__(self, snapshot: Snapshot, threshold: float, backend: str) -> None:
+        self._near_misses: list[Detection] = []
+        self._recognizer = Recognizer(
+            _ForAnyone(snapshot), threshold, backend=backend, on_near_miss=self._near_misses.append
+        )
+        self.commands = reportable(self._recognizer)
+
+    def best(self, clip: np.ndarray) -> str | None:
+        """The command that a clip is most like, with no rejection."""
+        return next((detection.command for detection in self._recognizer.rank(clip)), None)
+
+    def hear_clip(self, clip: np.ndarray) -> Hearing:
+        return self.hear([np.zeros(round(LEAD_SECONDS * RATE), np.float32), clip - clip.mean()])
+
+    def hear(self, blocks: Iterable[np.ndarray]) -> Hearing:
+        self._recognizer.reset()
+        self._near_misses.clear()
+        reported, length = [], 0
+        for block in blocks:
+            reported += self._recognizer.feed(block)
+            length += len(block)
+        return Hearing(reported + self._recognizer.flush(), list(self._near_misses), length / RATE)

@@ -1,0 +1,153 @@
+"""Test each take against word models that were built without it, and say what would help."""
+
+import collections
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from ..advice import nearest_commands
+from ..settings import Settings
+from ..store import Entry, Take
+from ..takes import reinspect
+from ..vocabulary import Snapshot, Vocabulary
+from .bench import Bench
+
+MAX_ROUNDS = 10  # beyond as many takes, every tenth is left out together, as each round builds every model anew
+ADVISED_TAKES = 3
+
+
+@dataclass
+class CommandResult:
+    command: str
+    takes: int  # distinct recordings; a text's synthetic readings are not tested
+    tested: int = 0
+    ranked_first: int = 0
+    heard: int = 0
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: str  # confusable, weak_take or few_takes
+    command: str
+    problem: str
+    advice: str
+    take: int | None = None
+    other: str | None = None
+
+
+@dataclass
+class Check:
+    commands: list[CommandResult]
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class _Trial:
+    command: str
+    number: int  # of the take, from 1
+    best: str | None
+    reported: set[str]
+    score: float
+
+
+def check_vocabulary(vocabulary: Vocabulary, threshold: float, backend: str) -> Check:
+    snapshot = vocabulary._snapshot()
+    # Without the phrases, each enrolled word is a command, and is tested as one.
+    thresholds = {name: own for name, own in snapshot.settings.thresholds.items() if name in snapshot.entries}
+    snapshot = replace(snapshot, settings=Settings(thresholds=thresholds))
+    spoken = {name: _spoken_takes(entry) for name, entry in snapshot.entries.items() if not entry.counter_example}
+    results = {name: CommandResult(name, len(takes)) for name, takes in spoken.items()}
+    trials = list(_leave_out(vocabulary, snapshot, spoken, threshold, backend))
+    for trial in trials:
+        result = results[trial.command]
+        result.tested += 1
+        result.ranked_first += trial.best == trial.command
+        result.heard += trial.reported == {trial.command}
+    findings = [
+        *_confusable_pairs(snapshot, trials),
+        *_weak_takes(vocabulary, snapshot, spoken, trials),
+        *_few_takes(results.values()),
+    ]
+    return Check(list(results.values()), findings)
+
+
+def _spoken_takes(entry: Entry) -> dict[int, Take]:
+    """By number. A recording that was enrolled twice counts once, or it would vouch for itself."""
+    first: dict[str, int] = {}
+    numbered = enumerate(entry.takes, 1)
+    return {n: take for n, take in numbered if take.text is None and first.setdefault(take.id, n) == n}
+
+
+def _leave_out(
+    vocabulary: Vocabulary, snapshot: Snapshot, spoken: dict[str, dict[int, Take]], threshold: float, backend: str
+) -> Iterator[_Trial]:
+    rounds = min(MAX_ROUNDS, max(1, *map(len, spoken.values())))
+    for round_number in range(rounds):
+        words, left_out = dict(snapshot.words), []
+        for name, takes in spoken.items():
+            held = dict(list(takes.items())[round_number::rounds])
+            identities = {take.id for take in held.values()}
+            rest = tuple(take for take in snapshot.entries[name].takes if take.id not in identities)
+            if held and rest:
+                words[name] = vocabulary._build(Entry(rest), {})
+                left_out += [(name, number, take) for number, take in held.items()]
+        bench = Bench(replace(snapshot, words=words), threshold, backend)
+        for name, number, take in left_out:
+            clip = vocabulary._store.clip(take)
+            hearing = bench.hear_clip(clip)
+            scores = [found.score for found in hearing.reported + hearing.near_misses if found.command == name]
+            yield _Trial(name, number, bench.best(clip), hearing.commands, max(scores, default=0.0))
+
+
+def _confusable_pairs(snapshot: Snapshot, trials: list[_Trial]) -> Iterator[Finding]:
+    mistakes = collections.Counter(
+        frozenset((trial.command, other))
+        for trial in trials
+        if trial.number - 1 not in snapshot.words[trial.command].odd_takes  # the take's fault, not the pair's
+        for other in trial.reported - {trial.command}
+    )
+    alike = {
+        frozenset((name, other))
+        for name in snapshot.words
+        for other, likeness in nearest_commands(name, snapshot.words)
+        if likeness > snapshot.model.confusable_above
+    }
+    for pair in sorted(alike | mistakes.keys(), key=lambda pair: (-mistakes[pair], sorted(pair))):
+        name, other = sorted(pair, key=lambda name: (snapshot.entries[name].counter_example, name))
+        if snapshot.entries[name].counter_example:
+            continue
+        advice = "choose a longer or more different wording for one of them"
+        if snapshot.entries[other].counter_example:
+            advice = f"if {name!r} is often missed, remove the counter-example"
+        evidence = f" (takes of one heard as the other: {mistakes[pair]})" if mistakes[pair] else ""
+        yield Finding("confusable", name, f"{name!r} and {other!r} sound alike{evidence}", advice, other=other)
+
+
+def _weak_takes(
+    vocabulary: Vocabulary, snapshot: Snapshot, spoken: dict[str, dict[int, Take]], trials: list[_Trial]
+) -> Iterator[Finding]:
+    tried = {(trial.command, trial.number): trial for trial in trials}
+    for name, takes in spoken.items():
+        for number, take in takes.items():
+            trial, other = tried.get((name, number)), None
+            warnings = reinspect(vocabulary._store.clip(take), snapshot.model).warnings
+            if number - 1 in snapshot.words[name].odd_takes:
+                other = min(trial.reported - {name}, default=None) if trial else None
+                problem = "is unlike the others" + (f", and sounds like {other!r}" if other else "")
+                advice = "remove it and record it again" if len(takes) > 2 else "record another, to tell which is wrong"
+            elif warnings:
+                problem, _, advice = warnings[0].partition("; ")
+                advice = advice or "remove it and record it again"
+            elif trial and not trial.reported:
+                problem = f"is missed when it is left out (score {trial.score:.2f})"
+                advice = "if you do say it this way, add another take like it; if not, remove it"
+            else:
+                continue
+            yield Finding("weak_take", name, f"take {number} of {name!r} {problem}", advice, number, other)
+
+
+def _few_takes(results: Iterable[CommandResult]) -> Iterator[Finding]:
+    for result in results:
+        if result.takes < ADVISED_TAKES:
+            has = ("no recorded take", "only one recorded take", "only two recorded takes")[result.takes]
+            advice = f"record {ADVISED_TAKES - result.takes} more"
+            yield Finding("few_takes", result.command, f"{result.command!r} has {has}", advice)
