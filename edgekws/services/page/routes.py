@@ -1,0 +1,159 @@
+"""What each request does. /events and /control are promised to kiosks; what lies under /page is the page's own."""
+
+import asyncio
+import json
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+
+from ...detection import Detection
+from ...errors import InputError
+from ...features import RATE
+from ...live import LiveRecognizer
+from ...names import clean_name, suggestion
+from ...records import detection_record
+from ...store import wav_bytes
+from ..automation import Automation
+from .editor import Editor
+from .events import Events
+from .listener import Listener
+
+KIOSK_EVENTS = ("state", "detection", "near-miss", "level")
+BODY_SECONDS = 10
+RECORDING_SECONDS = 30  # by the clock, for a microphone that gives nothing at all
+ECHO_SECONDS = 1.0  # after a take has been played
+
+
+class Routes:
+    def __init__(self, folder: Path, threshold: float, backend: str) -> None:
+        self.events = Events()
+        self._recognizer = LiveRecognizer(
+            folder,
+            allow_empty=True,
+            on_near_miss=lambda miss: self.events.send("near-miss", detection_record(miss)),
+            threshold=threshold,
+            backend=backend,
+        )
+        self.automation = Automation(self._recognizer)
+        self.listener = Listener(self._recognizer, self._on_detection, self._on_level)
+        self._editor = Editor(self._recognizer, threshold)
+        self._overview = self._editor.overview()
+        self._muted = False
+        self._active: list[str] | None = None
+        loop = asyncio.get_running_loop()
+        self._recognizer.on_reload = lambda: loop.call_soon_threadsafe(self._on_reload)
+
+    def table(self) -> list[web.RouteDef]:
+        return [
+            web.get("/events", self._kiosk_events, allow_head=False),
+            web.post("/control", self._control),
+            web.get("/page/events", self._page_events, allow_head=False),
+            web.post("/page/takes", self._takes),
+            web.post("/page/play", self._play),
+            web.post("/page/record", self._record),
+            web.post("/page/type", self._type),
+            web.post("/page/remove", self._remove),
+            web.post("/page/threshold", self._threshold),
+        ]
+
+    def show_any_problem(self) -> None:
+        """A reload that fails calls nobody."""
+        if self._recognizer.problem != self._overview["problem"]:
+            self._on_reload()
+
+    @property
+    def _state(self) -> dict[str, Any]:
+        commands, wake_word = self._recognizer.commands, self._recognizer.settings.wake_word
+        return {"commands": commands, "wake_word": wake_word, "active": self._active, "muted": self._muted}
+
+    def _on_reload(self) -> None:
+        self._overview = self._editor.overview()
+        self.events.send("vocabulary", self._overview)
+        self.events.send("state", self._state)
+
+    def _on_detection(self, detection: Detection) -> None:
+        self.events.send("detection", detection_record(detection))
+        self.automation.handle(detection)
+
+    def _on_level(self, decibels: float) -> None:
+        self.events.send("level", {"decibels": round(decibels, 1)})
+
+    async def _kiosk_events(self, request: web.Request) -> web.StreamResponse:
+        return await self.events.stream(request, KIOSK_EVENTS, {"state": self._state})
+
+    async def _page_events(self, request: web.Request) -> web.StreamResponse:
+        first = {"vocabulary": self._overview, "state": self._state}
+        return await self.events.stream(request, [*KIOSK_EVENTS, "vocabulary"], first)
+
+    async def _control(self, request: web.Request) -> web.Response:
+        body = await _body(request, ["muted", "active"])
+        muted, active = body.get("muted", self._muted), body.get("active")
+        if not isinstance(muted, bool):
+            raise InputError("'muted' is true or false")
+        if not isinstance(active, list | None):
+            raise InputError("'active' is a list of commands, or null for all of them")
+        if "active" in body:
+            self._recognizer.activate(active)
+            self._active = active and list(dict.fromkeys(map(clean_name, active)))
+        self._recognizer.mute() if muted else self._recognizer.unmute()
+        self._muted = muted
+        self.events.send("state", self._state)
+        return web.json_response(self._state)
+
+    async def _takes(self, request: web.Request) -> web.Response:
+        command, _ = await _about_command(request)
+        return web.json_response(await asyncio.to_thread(self._editor.takes, command))
+
+    async def _play(self, request: web.Request) -> web.Response:
+        command, take = await _about_command(request, "take")
+        clip = await asyncio.to_thread(self._editor.clip, command, take)
+        self.listener.ignore(len(clip) / RATE + ECHO_SECONDS)  # the device would obey the take
+        return web.Response(body=wav_bytes(clip), content_type="audio/wav")
+
+    async def _record(self, request: web.Request) -> web.Response:
+        """Answers when the take is saved. Hanging up cancels it."""
+        command, _ = await _about_command(request)
+        if self.listener.is_recording:
+            raise web.HTTPConflict(text="someone else is recording")
+        with self.listener.recording() as take:
+            try:
+                clip = await asyncio.wait_for(asyncio.wrap_future(take), RECORDING_SECONDS)
+            except TimeoutError:
+                raise web.HTTPServiceUnavailable(text="no sound comes from the microphone") from None
+            return web.json_response({"warnings": await asyncio.to_thread(self._editor.add_take, command, clip)})
+
+    async def _type(self, request: web.Request) -> web.Response:
+        command, language = await _about_command(request, "language")
+        return web.json_response({"warnings": await asyncio.to_thread(self._editor.add_typed, command, language)})
+
+    async def _remove(self, request: web.Request) -> web.Response:
+        command, take = await _about_command(request, "take")
+        return web.json_response({"warnings": await asyncio.to_thread(self._editor.remove, command, take)})
+
+    async def _threshold(self, request: web.Request) -> web.Response:
+        command, threshold = await _about_command(request, "threshold")
+        return web.json_response(await asyncio.to_thread(self._editor.set_threshold, command, threshold))
+
+
+async def _body(request: web.Request, keys: Collection[str]) -> dict[str, Any]:
+    if request.content_type != "application/json":  # which no form can send, and no other page without asking first
+        raise web.HTTPUnsupportedMediaType(text="send JSON, with the header Content-Type: application/json")
+    try:
+        body = json.loads(await asyncio.wait_for(request.read(), BODY_SECONDS))
+    except TimeoutError:
+        raise web.HTTPRequestTimeout(text="the request's body did not arrive") from None
+    except (ValueError, RecursionError, web.RequestPayloadError):
+        body = None
+    if not isinstance(body, dict):
+        raise InputError("the request's body is not a JSON object")
+    for key in body.keys() - keys:
+        raise InputError(f"unknown key {key[:60]!r}{suggestion(key[:60], keys)}")
+    return body
+
+
+async def _about_command(request: web.Request, key: str = "command") -> tuple[str, Any]:
+    """The command that a request names, and its value for one more key."""
+    body = await _body(request, ["command", key])
+    return clean_name(body.get("command")), body.get(key)

@@ -1,0 +1,105 @@
+"""One client's audio streams: events in, events out."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+from wyoming import wake
+from wyoming.asr import Transcribe, Transcript
+from wyoming.audio import AudioChunk, AudioChunkConverter, AudioStart, AudioStop
+from wyoming.event import Event
+
+from ...audio import MAX_CHANNELS, check_rate
+from ...detection import Detection
+from ...errors import InputError
+from ...names import suggestion
+from ...recognizer import Recognizer
+from .offer import Offer
+
+MAX_TRANSCRIBED = 100  # commands; the latest are kept
+
+logger = logging.getLogger(__name__)
+
+
+class Session:
+    """A client that asks for neither a wake word nor a transcript, as the protocol allows, gets both."""
+
+    def __init__(self) -> None:
+        self._wants_wake = self._wants_text = True
+        self._names: Sequence[str] | None = None
+        self._start_stream()
+
+    def handle(self, event: Event, offer: Offer) -> list[Event]:
+        if wake.Detect.is_type(event.type):
+            self._wants_wake, self._wants_text = True, False
+            self._names = _checked_names(wake.Detect.from_event(event).names, offer)
+        elif Transcribe.is_type(event.type):
+            self._wants_wake, self._wants_text = False, True
+            self._start_stream()
+        elif AudioStart.is_type(event.type):
+            self._start_stream()
+        elif AudioChunk.is_type(event.type):
+            return self._feed(event, offer)
+        elif AudioStop.is_type(event.type):
+            return self._finish_stream(offer)
+        return []
+
+    def _start_stream(self) -> None:
+        self._recognizer: Recognizer | None = None
+        self._built_for: tuple[Offer, int] | None = None
+        self._heard: list[str] = []
+        self._has_woken, self._seconds, self._timestamp = False, 0.0, 0
+        self._leftover = b""
+
+    def _feed(self, event: Event, offer: Offer) -> list[Event]:
+        samples, rate = self._samples(event)
+        self._seconds += len(samples) / rate
+        stamp = event.data.get("timestamp")
+        self._timestamp = stamp if isinstance(stamp, int) else round(1000 * self._seconds)
+        # A wake stream lasts for days, and follows the vocabulary. A transcript is not cut in two for that.
+        built = self._built_for
+        if not built or built[1] != rate or (built[0] is not offer and self._wants_wake):
+            self._recognizer, self._built_for = offer.recognizer(rate), (offer, rate)
+        return self._report(self._recognizer.feed(samples) if self._recognizer else [], offer)
+
+    def _samples(self, event: Event) -> tuple[np.ndarray, int]:
+        rate, width, channels = (event.data.get(key) for key in ("rate", "width", "channels"))
+        if not (type(width) is int and 1 <= width <= 4 and type(channels) is int and 1 <= channels <= MAX_CHANNELS):
+            raise InputError(f"audio needs a width of 1 to 4 bytes, and 1 to {MAX_CHANNELS} channels")
+        rate, audio = check_rate(rate), self._leftover + (event.payload or b"")
+        whole = len(audio) - len(audio) % (width * channels)
+        self._leftover = audio[whole:]
+        chunk = AudioChunkConverter(width=2).convert(AudioChunk(rate, width, channels, audio[:whole]))
+        return np.frombuffer(chunk.audio, "<i2").reshape(-1, channels), rate
+
+    def _report(self, detections: list[Detection], offer: Offer) -> list[Event]:
+        events = []
+        for detection in detections:
+            if detection.command != offer.wake_word:
+                self._heard = [*self._heard, " ".join(detection.words)][-MAX_TRANSCRIBED:]
+            if self._wants_wake and detection.command in (self._names or offer.wake_words):
+                logger.info("woken by %r (score %.2f)", detection.command, detection.score)
+                events.append(wake.Detection(detection.command, self._timestamp, detection.speaker).event())
+                self._has_woken = True
+        return events
+
+    def _finish_stream(self, offer: Offer) -> list[Event]:
+        events = self._report(self._recognizer.flush() if self._recognizer else [], offer)
+        if self._wants_wake and not self._has_woken:
+            events.append(wake.NotDetected().event())
+        if self._wants_text:  # even an empty one, as the client waits for it
+            logger.info("transcribed %r", text := " ".join(self._heard))
+            events.append(Transcript(text).event())
+        self._start_stream()
+        return events
+
+
+def _checked_names(names: object, offer: Offer) -> Sequence[str] | None:
+    if not names:
+        return None
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise InputError("the names of wake words are a list of text")
+    if not set(names).intersection(offer.commands):  # it may yet be enrolled
+        first = names[0][:200]
+        logger.warning("a client waits for %r, which is no command%s", first, suggestion(first, offer.commands))
+    return names

@@ -1,0 +1,164 @@
+"""The page and the kiosk example, in the system's Chromium."""
+
+import functools
+import http.server
+import re
+import shutil
+import threading
+from pathlib import Path
+
+import pytest
+from conftest import KITCHEN, SPEEDS, enroll_spoken, require, speak
+from service_rigs import PATIENCE, PageServer, needed, pcm, until, write_settings
+
+from edgekws import Vocabulary
+from edgekws.audio import to_pcm
+
+needed("aiohttp")
+playwright = needed("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=1000 * PATIENCE)
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+OFFLINE = "gpu quic background-networking component-update sync"
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    require(CHROMIUM is not None, "needs chromium")
+    with playwright.sync_playwright() as driver:
+        flags = [f"--disable-{feature}" for feature in OFFLINE.split()]
+        chromium = driver.chromium.launch(executable_path=CHROMIUM, args=flags)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def tab(browser):
+    """As wide as a small phone. A script error, a broken policy or an outside request fails the test."""
+    page, faults = browser.new_page(viewport={"width": 340, "height": 700}, reduced_motion="reduce"), []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
+    page.on("request", lambda sent: re.match(r"(blob:)?http://127\.0\.0\.1:", sent.url) or faults.append(sent.url))
+    yield page
+    page.close()
+    assert not faults
+
+
+def button(tab, name):
+    return tab.get_by_role("button", name=name, exact=True)
+
+
+def visit(tab, server):
+    tab.goto(server.url)
+    expect(tab.locator("#vocabulary")).not_to_be_empty()
+
+
+def test_a_new_command_is_recorded_heard_played_and_deleted(tab, tmp_path):
+    with PageServer(tmp_path / "new") as server:
+        server.play(bytes(3200))
+        visit(tab, server)
+        expect(tab.get_by_text("No commands yet")).to_be_visible()
+        button(tab, "Add a command").click()
+        tab.get_by_label("Name").fill(MARKUP)
+        tab.keyboard.press("Enter")
+        for number, speed in enumerate(SPEEDS, 1):
+            expect(tab.locator("#recording-step")).to_contain_text(f"Take {number} of 3")
+            tab.wait_for_timeout(200)  # for the request to arrive; should it be late, the take is said again
+            take = bytes(16000) + to_pcm(speak("lights on", speed=speed)).tobytes() + bytes(32000)
+            while len(list(tmp_path.glob("new/takes/*.wav"))) < number:
+                server.play(take)
+                tab.wait_for_timeout(1000)
+        expect(tab.locator(".takes li")).to_have_count(3)
+
+        server.say("lights on")
+        expect(tab.locator("#latest")).to_have_text(MARKUP)
+        expect(tab.locator("#heard .name, #commands .name")).to_have_text([MARKUP, MARKUP])
+        assert tab.locator("main img, dialog img").count() == 0
+        assert tab.evaluate("() => document.documentElement.scrollWidth <= innerWidth")
+
+        button(tab, f"Play take 2 of “{MARKUP}”").click()
+        expect(tab.locator(".takes li").nth(1)).to_have_class("playing")
+        for answer, left in (("Keep", 3), ("Delete", 2)):
+            button(tab, f"Delete take 1 of “{MARKUP}”").click()
+            button(tab, answer).click()
+            expect(tab.locator(".takes li")).to_have_count(left)
+        button(tab, "Delete command").click()
+        button(tab, "Delete").click()
+        expect(tab.get_by_text("No commands yet")).to_be_visible()
+        assert Vocabulary(tmp_path / "new").commands == []
+
+
+def test_level_near_misses_sensitivity_mute_and_trouble(tab, kitchen):
+    write_settings(kitchen, "commands:\n  lights on:\n    threshold: 1  # for now\n")
+    with PageServer(kitchen) as server:
+        visit(tab, server)
+        server.play(pcm("lights on") + b"\x00\x20\x00\xe0" * 1600)
+        expect(tab.get_by_role("meter")).to_have_attribute("aria-valuenow", "-12")
+        expect(tab.locator("#heard li")).to_contain_text(["near miss"])
+        expect(tab.locator("#latest")).to_have_text("Say a command")
+
+        tab.locator("summary", has_text="lights on").press("Enter")
+        with tab.expect_response("**/page/threshold"):
+            tab.get_by_role("slider", name="Sensitivity of lights on").fill("70")
+        assert "threshold: 0.3  # for now" in (kitchen / "settings.yaml").read_text()
+        server.say("lights on")
+        expect(tab.locator("#latest")).to_have_text("lights on")
+        button(tab, "Use the default").click()
+        expect(tab.locator("[open] .threshold")).to_contain_text("0.50")
+
+        button(tab, "Record a take").click()
+        button(tab, "Stop").click()
+        button(tab, "Mute").click()
+        expect(button(tab, "Mute")).to_have_attribute("aria-pressed", "true")
+        button(tab, "Mute").click()
+        expect(button(tab, "Mute")).to_have_attribute("aria-pressed", "false")
+        server.say("open the door")  # and so the recording was called off
+        expect(tab.locator("#latest")).to_have_text("open the door")
+
+        write_settings(kitchen, "comands:")
+        until(lambda: server.play(bytes(640)) or tab.locator("#problem").is_visible())
+        expect(tab.locator("#problem")).to_contain_text("line 1")
+        server.process.kill()
+        expect(tab.locator("#status")).to_contain_text("Not connected")
+
+
+def test_the_token_is_asked_for_once_and_a_command_is_typed(tab, kitchen):
+    token = "correct+horse/battery=="
+    with PageServer(kitchen, environment={"EDGEKWS_TOKEN": token}) as server:
+        tab.goto(server.url)
+        tab.get_by_label("Token").fill(token)
+        button(tab, "Open").click()
+        expect(tab.locator("#commands .name")).to_have_text(list(KITCHEN))
+        assert tab.url == server.url
+
+        button(tab, "Add a command").click()
+        tab.get_by_label("Name").fill("good morning")
+        tab.get_by_text("Add it without recording").click()
+        tab.get_by_label("Language code").press("Enter")
+        expect(tab.locator("#commands .tag").last).to_have_text("typed")
+        assert Vocabulary(kitchen).commands[-1] == "good morning"
+
+
+def test_the_kiosk_example_follows_the_voice(tab, tmp_path):
+    enroll_spoken(Vocabulary(tmp_path / "cafe"), "coffee", "tea", "yes please", "go back")
+    example = (Path(__file__).parents[2] / "examples" / "kiosk.html").read_text()
+    files = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), files) as site:
+        threading.Thread(target=site.serve_forever, args=(0.02,), daemon=True).start()
+        origin = f"http://127.0.0.1:{site.server_port}"
+        with PageServer(tmp_path / "cafe", "--allow-origin", origin) as server, server.events() as next_event:
+            assert example.count(":8750") == 1
+            (tmp_path / "index.html").write_text(example.replace(":8750", f":{server.port}"))
+            tab.goto(origin)
+            for _ in range(2):  # as the page starts, and as its stream opens
+                until(lambda: next_event("state")["active"] == ["coffee", "tea"])
+            server.say("yes please", "coffee")
+            assert next_event("detection")["command"] == "coffee"
+            expect(tab.get_by_role("heading")).to_have_text("One coffee?")
+            until(lambda: next_event("state")["active"] == ["yes please", "go back"])
+            server.say("yes please")
+            until(lambda: next_event("state")["muted"])
+            expect(tab.get_by_role("heading")).to_have_text("What would you like?")
+        site.shutdown()
