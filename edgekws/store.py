@@ -32,6 +32,7 @@ class Take:
     id: str
     speaker: str | None = None
     text: str | None = None  # if it was synthesised from this
+    ipa: str | None = None  # and how the synthesiser pronounced it
 
 
 @dataclass(frozen=True)

@@ -81,14 +81,26 @@ def _chain(takes: list[np.ndarray], alike: np.ndarray, silence: np.ndarray, sett
 def merge_takes(
     takes: Sequence[np.ndarray], typed: Sequence[bool], silence: np.ndarray, settings: MergeSettings
 ) -> WordModel:
-    """Takes are (frames, dimensions). One that is unlike the rest is left out, if the rest agree."""
+    """Takes are (frames, dimensions). One that is unlike the rest is left out, if the rest agree.
+
+    The synthesiser's readings of a text count as one take, for they are more alike than any two people are.
+    """
+    spoken = [index for index in range(len(takes)) if not typed[index]]
+    readings = list(itertools.compress(takes, typed))
+    texts = _merge(readings, [True] * len(readings), silence, settings).chains if readings else ()
+    together = [takes[index] for index in spoken] + [chain.states for chain in texts]
+    word = _merge(together, [False] * len(spoken) + [True] * len(texts), silence, settings)
+    return WordModel(word.chains, word.outline, tuple(spoken[index] for index in word.odd_takes))
+
+
+def _merge(takes: list[np.ndarray], typed: list[bool], silence: np.ndarray, settings: MergeSettings) -> WordModel:
     alike = np.zeros((len(takes), len(takes)))
     for first, second in itertools.combinations(range(len(takes)), 2):
         alike[first, second] = alike[second, first] = likeness(takes[first], takes[second])
     groups = _groups(alike, settings.alike_above)
     # A person's only take of a typed command is no stray, however unlike the synthesiser it sounds.
     spoken_agree = any(sum(not typed[index] for index in group) > 1 for group in groups)
-    kept = [group for group in groups if len(group) > 1 or not spoken_agree][:MAX_CHAINS]
+    kept = [group for group in groups if len(group) > 1 or typed[group[0]] or not spoken_agree][:MAX_CHAINS]
     chains = [
         _chain([takes[index] for index in group], alike[np.ix_(group, group)], silence, settings) for group in kept
     ]

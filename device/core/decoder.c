@@ -163,19 +163,26 @@ int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path) {
   return 1;
 }
 
-int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost) {
+void ekws_decoder_drop_phrases(EkwsDecoder *decoder, int age) {
+  for (size_t i = 0; i < decoder->graph.token_count; i++)
+    if (decoder->tokens[i].link >= 0 && decoder->tokens[i].age > age) decoder->tokens[i] = dead;
+  for (int node = 1; node < decoder->graph.node_count; node++)
+    if (decoder->junctions[node].waiting.age > age) decoder->junctions[node].waiting = dead;
+}
+
+int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost, int32_t favour) {
   const EkwsGraph *graph = &decoder->graph;
   const EkwsToken *tokens = decoder->tokens;
   for (int index = 0; index < graph->arc_count; index++) {
     const EkwsArc *arc = &graph->arcs[index];
     int size = graph->chains[arc->chain].state_count, open = graph->nodes[arc->to].has_exit ? size : size - LAST_STATES;
     for (int state = 0; state < open && state < decoder->reach[index]; state++)
-      if (tokens[state].cost < cost && tokens[state].age > age) return 1;
+      if (tokens[state].cost < cost + (arc->from ? favour : 0) && tokens[state].age > age) return 1;
     tokens += size;
   }
   for (int node = 1; node < graph->node_count; node++) {
     const EkwsToken *waiting = &decoder->junctions[node].waiting;
-    if (waiting->cost < cost && waiting->age > age) return 1;
+    if (waiting->cost < cost + favour && waiting->age > age) return 1;
   }
   return 0;
 }

@@ -55,7 +55,9 @@ void ekws_decoder_reset(EkwsDecoder *decoder);
 void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, int32_t speech);
 /* If a command ended at this node in the last frame, fills `path` and returns 1. */
 int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path);
-/* Whether an unfinished path, older than `age` frames, costs less than `cost`. */
-int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost);
+/* Whether an unfinished path, older than `age` frames, costs less than `cost`, plus `favour` after its first word. */
+int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost, int32_t favour);
+/* Ends the paths older than `age` frames that are past their first word, so that they keep no new phrase out. */
+void ekws_decoder_drop_phrases(EkwsDecoder *decoder, int age);
 
 #endif

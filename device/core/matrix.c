@@ -82,6 +82,46 @@ static void multiply_neon(const int8_t *weights, const int8_t *input, int rows, 
 EkwsMultiply ekws_best_multiply(void) { return multiply_neon; }
 const char *ekws_vector_path(void) { return "neon"; }
 
+#elif !defined(EKWS_PLAIN) && defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32)
+/* Cortex-M4, M7 and M33, and ARMv6: one instruction multiplies two pairs of 16-bit halves. */
+#include <arm_acle.h>
+#include <string.h>
+
+typedef struct {
+  int16x2_t even, odd;
+} Halves;
+
+static inline Halves widen(const int8_t *four) {
+  Halves halves;
+  int8x4_t bytes;
+  memcpy(&bytes, four, sizeof bytes);
+  halves.even = __sxtb16(bytes);
+  __asm__("sxtb16 %0, %1, ror #8" : "=r"(halves.odd) : "r"(bytes)); /* compilers would rotate apart */
+  return halves;
+}
+
+static inline int32_t add_products(int32_t sum, const int8_t *weights, Halves x) {
+  Halves w = widen(weights);
+  return __smlad(w.odd, x.odd, __smlad(w.even, x.even, sum));
+}
+
+static void multiply_dsp(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
+  for (int row = 0; row < rows; row += 4, weights += 3 * columns) {
+    int32_t a = 0, b = 0, c = 0, d = 0;
+    for (const int8_t *next = input; next < input + columns; next += 4, weights += 4) {
+      Halves x = widen(next);
+      a = add_products(a, weights, x);
+      b = add_products(b, weights + columns, x);
+      c = add_products(c, weights + 2 * columns, x);
+      d = add_products(d, weights + 3 * columns, x);
+    }
+    sums[row] = a, sums[row + 1] = b, sums[row + 2] = c, sums[row + 3] = d;
+  }
+}
+
+EkwsMultiply ekws_best_multiply(void) { return multiply_dsp; }
+const char *ekws_vector_path(void) { return "dsp"; }
+
 #else
 EkwsMultiply ekws_best_multiply(void) { return ekws_multiply_plain; }
 const char *ekws_vector_path(void) { return "plain"; }

@@ -4,6 +4,8 @@
 
 #include "fixed.h"
 
+#define PHRASE_FAVOUR 2 /* times the patience: how much a whole phrase is preferred to its pieces */
+
 const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t size, EkwsArena *arena) {
   EkwsReader reader = ekws_open_table(table, size, "EKWG");
   ekws_decoder_set_up(&search->decoder, &reader, arena);
@@ -53,13 +55,19 @@ static void settle_first(EkwsSearch *search, EkwsHandler handler, void *context)
   event.accepted = counts && event.score >= search->thresholds[event.command];
   if (event.accepted && is_wake) search->awake_until = event.end + search->wake_frames;
   search->settled_was_accepted = event.accepted;
+  if (event.accepted)
+    ekws_decoder_drop_phrases(&search->decoder, (int)(search->history.now - (event.start + event.end) / 2));
   handler(&event, context);
+}
+
+static int word_frames(const EkwsPath *path) {
+  return path->word_count ? (path->token.age - path->token.paused) / path->word_count : 0;
 }
 
 /* Neighbouring words may share up to a third of the shorter one. */
 static int overlaps(const EkwsCandidate *earlier, const EkwsCandidate *later) {
-  int length = later->path.token.age, shorter = earlier->path.token.age < length ? earlier->path.token.age : length;
-  return 3 * (earlier->end - (later->end - length)) > shorter;
+  int first = word_frames(&earlier->path), second = word_frames(&later->path);
+  return 3 * (earlier->end - (later->end - later->path.token.age)) > (first < second ? first : second);
 }
 
 static void note_rival(EkwsCandidate *winner, const EkwsCandidate *loser) {
@@ -77,6 +85,9 @@ static void compete(EkwsSearch *search, EkwsCandidate *candidate, EkwsHandler ha
   int64_t together = 0;
   while (first && overlaps(&search->pending[first - 1], candidate))
     together += search->pending[--first].path.token.cost;
+  /* Its own pieces would beat a phrase: they pay nothing to be joined, and count twice the frames that they share. */
+  if (candidate->path.word_count > 1 && first < search->pending_count)
+    together += (int64_t)PHRASE_FAVOUR * search->patience * (search->pending_count - first - 1);
   int wins = candidate->path.token.cost < together;
   for (EkwsCandidate *other = search->pending + first; other < search->pending + search->pending_count; other++)
     note_rival(wins ? candidate : other, wins ? other : candidate);
@@ -91,7 +102,8 @@ static int is_ripe(const EkwsSearch *search, const EkwsCandidate *candidate) {
   if (waited < EKWS_CONTEXT_FRAMES) return 0;
   const EkwsToken *token = &candidate->path.token;
   return waited >= EKWS_MAX_WAIT ||
-         !ekws_decoder_has_contender(&search->decoder, waited + token->age / 3, token->cost + search->patience);
+         !ekws_decoder_has_contender(&search->decoder, waited + token->age / 3, token->cost + search->patience,
+                                     PHRASE_FAVOUR * search->patience);
 }
 
 void ekws_search_apply(EkwsSearch *search, const int16_t *costs, const EkwsNotes *notes, EkwsHandler handler,

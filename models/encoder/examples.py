@@ -88,7 +88,7 @@ class Examples:
     def _disturb(self, audio: np.ndarray, with_talker: bool) -> np.ndarray:
         rng, acoustics = self._rng, self._acoustics
         if with_talker:
-            audio += acoustics.talker(len(audio)) * np.float32(10 ** (-rng.uniform(6, 22) / 20))
+            audio += acoustics.talker(len(audio)) * np.float32(10 ** (-rng.uniform(6, 20) / 20))
         if rng.random() < 0.36:
             audio = acoustics.reverberate(audio)
         if rng.random() < 0.88:
@@ -103,7 +103,7 @@ class Examples:
         rng = self._rng
         hop = int(features.HOP * np.exp(rng.uniform(np.log(0.7), np.log(1.2))))  # the tempo changes, the pitch stays
         audio, source = self._splice(FRAMES * hop // features.HOP + 1)
-        with_talker = rng.random() < 0.3
+        with_talker = rng.random() < 0.42
         audio = self._disturb(audio, with_talker)
         if rng.random() < 0.1:  # a noise gate, or a file that ends with the word
             audio *= np.repeat(source >= 0, FRAME)

@@ -18,7 +18,7 @@ bundle:
   silence_cosines: [0.5, 0.9]
   confusable_above: 0.85
   word_models: {stay_cost: 0.15, pause_stay_cost: 0.03, alike_above: 0.5}
-  search: {reward: 0.25, skip_cost: 0.05, pause_cost: 0.15, word_cost: 0.5, beam: 2.0, word_beam: 6.0, gate: -0.03,
+  search: {reward: 0.25, skip_cost: 0.05, pause_cost: 0.15, word_cost: 0.1, beam: 2.0, word_beam: 6.0, gate: -0.03,
            patience: 1.0, size_penalty: 0.5}
 calibration:
   trials: 300

@@ -1,0 +1,102 @@
+"""The C decoder against an enumeration of every path."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from edgekws import tables
+from edgekws._core import Core
+from edgekws.graph import Arc, Graph
+from edgekws.model import open_model
+from edgekws.search import Rules, Search
+from edgekws.word_model import Chain, WordModel
+
+REWARD, SKIP, STAY, PAUSE, WORD = 256, 48, 96, 128, 64  # Q10
+MAX_PAUSE = 2
+
+
+def make_core(graph, sizes, ranks):
+    chains = {word: Chain(np.zeros((n, 1)), np.full(n, STAY / 1024), 1, 0.0, 1.0) for word, n in sizes.items()}
+    costs = {"reward": REWARD, "skip_cost": SKIP, "pause_cost": PAUSE, "word_cost": WORD}
+    settings = replace(open_model().search, **{name: value / 1024 for name, value in costs.items()})
+    search = Search(graph, {word: WordModel((chain,), chain.states) for word, chain in chains.items()}, settings)
+    rules = Rules(dict.fromkeys(search.commands, 0.0), max_pause_seconds=MAX_PAUSE * 0.02)
+    return search, Core(b"", b"", search.table(rules), ranks)
+
+
+def run(core, costs):
+    notes = np.tile([1024, 0, 0, 0], (len(costs), 1))
+    return np.frombuffer(core.feed_costs(np.hstack([notes, costs]).astype(np.int16)) + core.finish(), tables.EVENT)
+
+
+def word_cost(costs):
+    """The cheapest way to spend exactly these frames in a word, trying every sequence of steps."""
+    best = np.inf
+    for steps in itertools.product((0, 1, 2), repeat=len(costs)):
+        states = np.cumsum(steps) - 1
+        if steps[0] and states[-1] == costs.shape[1] - 1:
+            prices = [
+                (row[state] + STAY, row[state], (row[state - 1] + row[state]) // 2 + SKIP)[step] - REWARD
+                for row, state, step in zip(costs, states, steps, strict=True)
+            ]
+            best = min(best, sum(prices))
+    return best
+
+
+def spans(frames):
+    return itertools.combinations(range(frames + 1), 2)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_single_words_equal_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    sizes = {"a": int(rng.integers(1, 5)), "b": int(rng.integers(1, 6))}
+    search, core = make_core(Graph((Arc(0, 1, "a"), Arc(0, 2, "b")), {1: "a", 2: "b"}), sizes, ranks=True)
+    costs = rng.integers(-200, 700, (6, sum(sizes.values())))
+    columns = dict(zip(sizes, np.split(costs, [sizes["a"]], axis=1), strict=True))
+    events = run(core, costs)
+    assert len(events) == 2
+    for event in events:
+        own = columns[search.commands[event["command"]]]
+        assert event["cost"] == min(word_cost(own[start:end]) for start, end in spans(6))
+        assert event["cost"] == word_cost(own[event["start"] : event["end"]])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_phrase_and_its_words_equal_brute_force(seed):
+    arcs = (Arc(0, 1, "a"), Arc(0, 1, "b", cost=0.125), Arc(1, 2, "a"), Arc(1, 2, "b"))
+    search, core = make_core(Graph(arcs, {2: "pair"}), {"a": 2, "b": 3}, ranks=True)
+    costs = np.random.default_rng(seed).integers(-200, 700, (6, 5))
+    columns = {"a": costs[:, :2], "b": costs[:, 2:]}
+    known = {(word, a, b): word_cost(columns[word][a:b]) for word in "ab" for a, b in spans(6)}
+    best = {}
+    for (first, a, b), (second, c, d) in itertools.product(known, known):
+        if 0 <= c - b <= MAX_PAUSE:
+            cost = known[first, a, b] + 128 * (first == "b") + PAUSE * (c - b) + WORD + known[second, c, d]
+            best[first + second] = min(cost, best.get(first + second, np.inf))
+    (event,) = run(core, costs)
+    said = "".join(arc.word for arc in search.path(event["arcs"][: event["word_count"]]))
+    assert event["cost"] == min(best.values()) == best[said]
+
+
+def spoken(states, total):
+    """Costs under which exactly these states fit, one a frame; None is a frame that nothing fits."""
+    return np.array([[0 if column in (state or ()) else 700 for column in range(total)] for state in states])
+
+
+@pytest.mark.parametrize(("length", "expected"), [(10, "short"), (24, "long")])
+def test_the_command_that_was_said_wins_over_its_beginning(length, expected):
+    graph = Graph((Arc(0, 1, "short"), Arc(0, 2, "long")), {1: "short", 2: "long"})
+    search, core = make_core(graph, {"short": 10, "long": 24}, ranks=False)
+    word = [(frame, 10 + frame) if frame < 10 else (10 + frame,) for frame in range(length)]
+    (event,) = run(core, spoken([None] * 5 + word + [None] * 30, 34))
+    assert (search.commands[event["command"]], event["start"], event["end"]) == (expected, 5, 5 + length)
+
+
+def test_word_links_are_recycled():
+    search, core = make_core(Graph((Arc(0, 1, "a"), Arc(1, 2, "b")), {2: "pair"}), {"a": 8, "b": 8}, ranks=False)
+    events = run(core, spoken(([(state,) for state in range(16)] + [None] * 20) * 300, 16))
+    assert events["start"].tolist() == list(range(0, 300 * 36, 36))
+    assert all([arc.word for arc in search.path(event["arcs"][:2])] == ["a", "b"] for event in events)
