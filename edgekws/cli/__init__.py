@@ -1,7 +1,7 @@
 """The `edgekws` command.
 
 A sub-command is a module here with `add_arguments(parser)` and `run(arguments)`; its docstring is its help.
-Only the one that runs is imported.
+Only the one that runs is imported. In this file, `list` and `eval` may be those modules, not the built-ins.
 """
 
 import argparse
@@ -60,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     try:
         with _process_set_up():
-            status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+            status = _dispatch(sys.argv[1:] if argv is None else argv)
             sys.stdout.flush()
             return status
     except BrokenPipeError:  # the reader has all that it wants
@@ -78,8 +78,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error), FAILED)
 
 
-def _dispatch(words: list[str]) -> int:
-    if not words or words[0] in ("-h", "--help") or words == ["help"]:
+def _dispatch(words: Sequence[str]) -> int:
+    if not words or words[0] in ("-h", "--help") or [*words] == ["help"]:
         print(_overview(), file=sys.stdout if words else sys.stderr)
         return 0 if words else BAD_INPUT
     if words[0] == "--version":
