@@ -1,0 +1,13 @@
+/* Detections as lines of JSON, without printf. */
+#ifndef REPORT_H
+#define REPORT_H
+
+#include "core/search.h"
+
+/* An EkwsHandler. `samples_read` points to an int64_t: no detection ends after the audio does. It may be NULL. */
+void report_event(const EkwsEvent *event, void *samples_read);
+
+/* Writes value / 10^decimals. */
+void report_number(uint64_t value, int decimals);
+
+#endif

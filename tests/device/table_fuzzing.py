@@ -1,0 +1,135 @@
+"""Tiny tables that hear their own test sound, and seeded mutants of them with valid checksums.
+
+To fuzz for longer than the tests do:  PYTHONPATH=tests python tests/device/table_fuzzing.py SECONDS
+"""
+
+import copy
+import functools
+import itertools
+import sys
+import time
+from collections import Counter
+from dataclasses import replace
+from unittest import mock
+
+import numpy as np
+from core_builds import trace
+
+from edgekws import features, tables
+from edgekws._core import Core
+from edgekws.dtw import unit_rows
+from edgekws.export.fixed_tables import encoder_table, front_end_fields
+from edgekws.export.weights import Block, Layer, Weights
+from edgekws.graph import Arc, Graph
+from edgekws.model import open_model
+from edgekws.search import Rules, Search, Verifier
+from edgekws.word_model import Chain, WordModel
+
+WIDTH, WORD_FRAMES = 32, 8
+EDGES = sorted({sign * (2**bit + near) for bit in range(31) for near in (-1, 0, 1) for sign in (-1, 1)})
+EDGES += [-(2**31), 2**31 - 1, tables.MAX_FRAMES, 30000, 48, 60]
+
+
+def _sound():
+    """Five sweeps, the last of them at full scale."""
+    hertz = [np.linspace(start, 1.4 * start, WORD_FRAMES * features.FRAME) for start in (300, 900, 2500, 900, 5000)]
+    sweeps = np.sin(np.cumsum(hertz, axis=1) * 2 * np.pi / features.RATE)
+    return np.concatenate([sweeps[:-1].ravel() * 8000, np.sign(sweeps[-1]) * 32767]).astype(np.int16)
+
+
+def _fields(make):
+    """What `make` hands to tables.pack: the magic word, then arrays."""
+    with mock.patch.object(tables, "pack", lambda magic, *fields: [magic, *map(np.array, fields)]):
+        return make()
+
+
+@functools.cache
+def tiny_case():
+    """The fields of three tables, with a wake word and a phrase, and a sound that says both."""
+    rng, pcm, model = np.random.default_rng(0), _sound(), copy.copy(open_model())
+
+    def layer(outputs, inputs):
+        return Layer(rng.normal(size=(outputs, inputs)) / np.sqrt(inputs), rng.normal(0, 0.1, outputs))
+
+    block = Block(layer(WIDTH, 3), layer(WIDTH, WIDTH), layer(WIDTH, WIDTH))
+    weights = Weights(layer(WIDTH, 4 * features.BANDS), (block,), layer(WIDTH, WIDTH), layer(8, WIDTH))
+    encoder = _fields(lambda: encoder_table(weights, [features.LogMel().push(pcm)]))
+    rows = np.frombuffer(Core(tables.pack(*encoder), b"", b"", False).encode(pcm), np.int16)
+    states = unit_rows(rows.reshape(5 * WORD_FRAMES, -1)[:, :WIDTH].astype(float)).reshape(5, WORD_FRAMES, WIDTH)
+    words = {
+        name: WordModel((Chain(vectors, np.full(WORD_FRAMES, 0.1), 3, 0.9, 2.0),), vectors)
+        for name, vectors in zip("abc", states, strict=False)
+    }
+    arcs = (Arc(0, 1, "a"), Arc(0, 2, "b"), Arc(2, 3, "c"), Arc(3, 4, "b"))
+    size = len(tables.EVIDENCE)
+    verifier = Verifier([-31] * size, [31] * size, rng.normal(0, 0.01, (2, size + 2)).tolist(), [0] * size + [8])
+    search = Search(Graph(arcs, {1: "wake", 3: "two", 4: "three"}), words, replace(model.search, verifier=verifier))
+    rules = Rules(dict.fromkeys(search.commands, 0.5), 0.1, "wake", 5.0)
+    model.units, model.delay_frames = unit_rows(np.vstack([-states.mean((0, 1)), *states.mean(1)])), 1
+    return [encoder, _fields(lambda: model.states_table(search.chains)), _fields(lambda: search.table(rules))], pcm
+
+
+@functools.cache
+def tiny_gaussian_case():
+    """The same search on random Gaussian units, in the order of device/core/gmm.c."""
+    rng, ([*_, search], pcm) = np.random.default_rng(0), tiny_case()
+    cepstra, context, dimensions, units, components = sizes = 4, 1, 8, 4, 2
+    gaussians = rng.integers(1, 32, (2, units * components, dimensions), np.int8)
+    offsets = np.repeat([2**20] + [0] * (units - 1), components)  # so that nothing is silence
+    transform = [rng.integers(-999, 999, (cepstra, features.BANDS), np.int16), np.zeros(cepstra, np.int16), 0]
+    linear_map = [rng.integers(-9999, 9999, (dimensions, cepstra * (2 * context + 1))), np.zeros(dimensions, int)]
+    model = [*front_end_fields(), *sizes, *transform, *linear_map, *gaussians, offsets, 1000, 200, 8]
+    states = [3 * WORD_FRAMES, rng.integers(1, units, 3 * WORD_FRAMES, np.int8)]
+    return [[b"EKWM", *map(np.array, model)], [b"EKWU", *map(np.array, states)], search], pcm
+
+
+def packed(fields):
+    return [tables.pack(*table) for table in fields]
+
+
+def _mutate(table, rng):
+    index = rng.integers(1, len(table))
+    field = table[index] = table[index].ravel().copy()
+    if not len(field):
+        return
+    at, kind = rng.integers(len(field)), rng.integers(12)
+    edge = np.array(rng.choice(EDGES)).astype(field.dtype)
+    if kind < 4:
+        field[at] = edge
+    elif kind < 7:
+        field[at] = (field[at : at + 1] + rng.integers(-3, 4, 1)).astype(field.dtype)[0]
+    elif kind < 9:
+        field[:] = edge
+    elif kind == 9:
+        field[at :: rng.integers(1, 6)] = edge
+    elif kind == 10:
+        field[:] = rng.choice([field.min(), field.max()], len(field))
+    else:
+        table[index] = np.resize(field, rng.integers(2 * len(field) + 1))
+
+
+def fuzz(case, seed, rounds, batch):
+    """Each round mutates tables that loaded in the last, so that extreme values pile up. Counts the outcomes."""
+    rng, (fields, pcm), outcomes = np.random.default_rng(seed), case, Counter()
+    parents = [fields]
+    for _ in range(rounds):
+        mutants = [[list(table) for table in parents[rng.integers(len(parents))]] for _ in range(batch)]
+        for mutant in mutants:
+            for _ in range(rng.integers(1, 3)):
+                _mutate(mutant[rng.choice(3, p=[0.4, 0.15, 0.45])], rng)
+        results = trace("sanitized", [(packed(mutant), pcm) for mutant in mutants])
+        outcomes.update(result.get("fault") or ("heard" if result["events"] else "ran") for result in results)
+        parents = [mutant for mutant, result in zip(mutants, results, strict=True) if "events" in result] or parents
+    return outcomes
+
+
+if __name__ == "__main__":
+    deadline, total = time.monotonic() + float(sys.argv[1]), Counter()
+    for seed in itertools.takewhile(lambda _: time.monotonic() < deadline, itertools.count(1)):
+        try:
+            total += fuzz(tiny_case() if seed % 3 else tiny_gaussian_case(), seed, rounds=40, batch=100)
+        except AssertionError as finding:
+            print(f"seed {seed}: {finding}", flush=True)
+            total["findings"] += 1
+    print(dict(total))
+    sys.exit("findings" in total)

@@ -1,0 +1,65 @@
+"""Every build of the core computes the same numbers."""
+
+import numpy as np
+import pytest
+from conftest import KITCHEN, enroll_spoken, speak
+from core_builds import trace
+from table_fuzzing import packed, tiny_case, tiny_gaussian_case
+
+from edgekws import Recognizer, Vocabulary, audio, tables
+from edgekws._core import vector_path
+from edgekws.compiler import compile_search
+from edgekws.features import FRAME_SECONDS, RATE
+
+
+def extremes():
+    def square(period):
+        return np.where(np.arange(RATE) % period < period / 2, 32767, -32768)
+
+    clicks = np.where(np.arange(RATE) % 1000 == 0, -32768, 0)
+    noise = np.random.default_rng(0).choice([-32768, 32767], RATE)
+    steady = [np.full(RATE, level) for level in (0, 32767, -32768)]
+    return np.concatenate([*map(square, (2, 4, 32, 320)), *steady, clicks, noise]).astype(np.int16)
+
+
+@pytest.fixture(scope="module")
+def vocabulary():
+    return enroll_spoken(Vocabulary(), *KITCHEN)
+
+
+@pytest.fixture(scope="module")
+def cases(vocabulary):
+    snapshot = vocabulary._snapshot()
+    search, rules = compile_search(snapshot, 0.5)
+    real = [*snapshot.model.core_tables(search.chains), search.table(rules)]
+    speech = np.concatenate([np.pad(speak(text), 4000) for text in (*KITCHEN, "a cup of tea")])
+    speech = audio.to_pcm(speech + np.random.default_rng(0).normal(0, 0.001, len(speech)))
+    tiny = [(packed(fields), np.append(sweeps, extremes())) for fields, sweeps in (tiny_case(), tiny_gaussian_case())]
+    return [(real, speech), (real, extremes()), *tiny]
+
+
+@pytest.fixture(scope="module")
+def plain(cases):
+    return trace("plain", cases)
+
+
+def test_the_plain_build_gives_the_detections_of_python(vocabulary, cases, plain):
+    recognizer = Recognizer(vocabulary, backend="fixed")
+    found = recognizer.feed(cases[0][1]) + recognizer.flush()
+    assert [detection.command for detection in found] == list(KITCHEN)
+    assert [(d.command, d.score, d.start, d.end) for d in found] == [
+        (KITCHEN[command], score / tables.CERTAIN, round(start * FRAME_SECONDS, 3), round(end * FRAME_SECONDS, 3))
+        for command, accepted, score, _, start, end, _ in plain[0]["events"]
+        if accepted
+    ]
+    assert plain[0]["path"] == "plain"
+
+
+def test_extreme_input_is_no_command(plain):
+    assert not any(accepted for _, accepted, *_ in plain[1]["events"])
+
+
+@pytest.mark.parametrize("build", ["native", "sanitized", "armv7", "aarch64"])
+def test_a_vector_build_is_bit_exact_with_the_plain_one(build, cases, plain):
+    path = "neon" if build in ("armv7", "aarch64") else vector_path()
+    assert trace(build, cases) == [result | {"path": path} for result in plain]

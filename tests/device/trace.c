@@ -1,0 +1,78 @@
+/* Runs the core on one case after another, and prints a line for each: why its tables were refused, or all its events
+   and a checksum of every embedding and cost. A case is four 32-bit sizes, the three tables, and samples. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "edgekws.h"
+
+#define MAX_MEMORY (1 << 22) /* more would only slow a fuzzer down */
+
+static uint32_t checksum;
+
+static void add_to_checksum(const int16_t *values, int count) {
+  for (int i = 0; i < count; i++) checksum = (checksum ^ (uint16_t)values[i]) * 16777619u;
+}
+
+static void add_frame_to_checksum(const EkwsListener *listener) {
+  if (listener->scorer.dimensions) {
+    add_to_checksum(listener->model.encoder.frame, listener->scorer.dimensions + 1);
+    add_to_checksum(listener->scorer.costs, listener->scorer.unit_count + listener->scorer.state_count);
+  } else {
+    add_to_checksum(listener->model.gmm.costs, listener->model.gmm.state_count);
+  }
+}
+
+static void print_event(const EkwsEvent *event, void *context) {
+  (void)context;
+  add_to_checksum(event->evidence, EKWS_EVIDENCE_COUNT);
+  add_to_checksum(event->arcs, event->word_count);
+  printf("[%d,%d,%" PRId32 ",%" PRId32 ",%" PRId64 ",%" PRId64 ",%d],", event->command, event->accepted, event->score,
+         event->cost, event->start, event->end, event->word_count);
+}
+
+static void listen(EkwsListener *listener, const int16_t *samples, size_t count) {
+  checksum = 0;
+  printf("{\"events\":[");
+  for (size_t at = 0; at < count; at += EKWS_FRAME) {
+    ekws_feed(listener, samples + at, count - at < EKWS_FRAME ? count - at : EKWS_FRAME, print_event, NULL);
+    if (at + EKWS_FRAME > count || at < EKWS_MAX_DELAY * EKWS_FRAME) continue; /* nothing is computed yet */
+    add_frame_to_checksum(listener);
+  }
+  ekws_finish(listener, print_event, NULL);
+  printf("null],\"checksum\":%" PRIu32 ",\"path\":\"%s\"}\n", checksum, ekws_vector_path());
+}
+
+/* Every block is of its exact size, so that a sanitizer sees an access just beyond it. */
+static void run(void *const parts[4], const uint32_t sizes[4]) {
+  EkwsTables tables = {.encoder = parts[0], .encoder_size = sizes[0], .states = parts[1],
+                       .states_size = sizes[1], .search = parts[2], .search_size = sizes[2]};
+  size_t size;
+  const char *fault = ekws_measure(&tables, &size);
+  if (!fault && size > MAX_MEMORY) fault = "too large to try";
+  EkwsListener *listener = malloc(sizeof *listener);
+  void *memory = fault ? NULL : malloc(size);
+  if (!fault && !ekws_set_up(listener, &tables, memory, size - 1)) abort();
+  if (!fault) fault = ekws_set_up(listener, &tables, memory, size);
+  if (fault)
+    printf("{\"fault\":\"%s\"}\n", fault);
+  else
+    listen(listener, parts[3], sizes[3] / sizeof(int16_t));
+  free(memory);
+  free(listener);
+}
+
+int main(void) {
+  uint32_t sizes[4];
+  while (fread(sizes, sizeof sizes, 1, stdin)) {
+    void *parts[4];
+    for (int i = 0; i < 4; i++) {
+      parts[i] = malloc(sizes[i]);
+      if (fread(parts[i], 1, sizes[i], stdin) != sizes[i]) abort();
+    }
+    run(parts, sizes);
+    fflush(stdout);
+    for (int i = 0; i < 4; i++) free(parts[i]);
+  }
+  return 0;
+}
