@@ -1,8 +1,8 @@
 """`find`: one take of a word, sought in an hour of speech into which other people's takes of all words are laid.
 
-Each word is laid in ten times, at the level of the speech around it and with no pause. A place is right if it and a
-laid take overlap by half the shorter, and each take counts once. The recording is encoded once for all the queries;
-the speed is that of one whole call of `find` on the file, which must give the same places.
+Each word is laid in ten times, at the level of the speech around it and by default with no pause. A place is right
+if it and a laid take overlap by half the shorter, and each take counts once. The recording is encoded once for all
+the queries; the speed is that of one whole call of `find` on the file, which must give the same places.
 """
 
 import argparse
@@ -49,6 +49,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the evaluation data")
     parser.add_argument("--words", default="arabic", help="a folder in DATA/words")
+    parser.add_argument("--pause", type=float, default=0.0, help="seconds of silence either side of a laid take")
     arguments, rng = parser.parse_args(), np.random.default_rng(1)
     queries, laid = {}, []
     for word, by_speaker in read_words(arguments.data / "words" / arguments.words).items():
@@ -56,11 +57,13 @@ def main() -> None:
         laid += [(word, trimmed(clip)) for clip in others]
 
     parts, spans, at = [], {word: list[tuple[float, float]]() for word in queries}, 0
+    pause = np.zeros(round(arguments.pause * RATE), np.int16)
     fillers = np.array_split(background(arguments.data / "background", 3600), len(laid))
     for (word, clip), filler in zip(pick(laid, len(laid), rng), fillers, strict=True):
-        parts += [to_pcm(filler), to_pcm(clip)]
-        at += len(filler) + len(clip)
-        spans[word].append(((at - len(clip)) / FRAME, at / FRAME))
+        parts += [to_pcm(filler), pause, to_pcm(clip), pause]
+        start = at + len(filler) + len(pause)
+        spans[word].append((start / FRAME, (start + len(clip)) / FRAME))
+        at = start + len(clip) + len(pause)
     rows = list(encoded(parts, default_encoder()))
     found = {word: [p for p, _ in best_places(load_example(clip, RATE), [rows])] for word, clip in queries.items()}
     precisions = [average_precision(found[word], spans[word]) for word in queries]

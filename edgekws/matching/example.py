@@ -6,22 +6,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import soxr
 
 from .. import tables
 from .._core import Core
+from ..audio import to_pcm
 from ..dtw import unit_rows, warp
 from ..encoder import EncoderModel
-from ..features import FRAME
+from ..features import FRAME, RATE
 from ..search import SLOWEST, SPARE_FRAMES, Rules, Search
 from ..settings import Settings
-from ..word_model import WordModel
-from .calibration import calibration, log_odds, probability
+from ..takes import Inspection
 from .recent import MAX_WAIT_FRAMES, Recent
 from .wording import SOUND_STEPS, WARP_COST
 
 # More lenient than in listening, as a place that is not proposed can never be ranked.
 REWARD, BEAM = 0.38, 3.0
 NAME = "example"
+VOICE_SCALES = (0.88, 1.13)  # the example is also heard as from a smaller and a larger speaker
+FEEDBACK_PLACES, FEEDBACK_WEIGHT = 3, 0.5  # against the example's 1
 
 
 @dataclass(frozen=True)
@@ -41,15 +44,29 @@ def encoded(blocks: Iterable[np.ndarray], encoder: EncoderModel) -> Iterator[np.
         yield np.ascontiguousarray(rows[:, : encoder.units.shape[1] + 1])
 
 
+def _variants(take: Inspection) -> Iterator[tuple[np.ndarray, slice]]:
+    """The take as it is, in other voices, and amid speech, for which its own sound played backwards stands in."""
+    start, stop = take.spoken.start, take.spoken.stop
+    yield take.pcm, take.spoken
+    for scale in VOICE_SCALES:
+        scaled = soxr.resample(take.pcm / np.float32(32768), RATE, RATE * scale)
+        yield to_pcm(scaled), slice(round(start * scale), round(stop * scale))
+    word = take.pcm[start * FRAME : stop * FRAME]
+    yield np.concatenate([word[::-1], word, word[::-1]]), slice(stop - start, 2 * (stop - start))
+
+
 class Example:
-    def __init__(self, word: WordModel, encoder: EncoderModel) -> None:
+    def __init__(self, take: Inspection, encoder: EncoderModel) -> None:
+        variants = list(_variants(take))
+        word = encoder.word_model(variants, [False] * len(variants))
         self._encoder, self._states = encoder, word.outline
+        self._longest = round(SLOWEST * max(len(chain.states) for chain in word.chains)) + SPARE_FRAMES
         search = Search(Settings().graph([NAME]), {NAME: word}, replace(encoder.search, reward=REWARD, beam=BEAM))
         self._core = Core(b"", encoder.states_table(search.chains), search.table(Rules({NAME: 0.0})), False)
 
     def _proposals(self, number: int, stream: Iterable[np.ndarray]) -> Iterator[tuple[float, Place]]:
         delay = self._encoder.delay_frames
-        recent = Recent(round(SLOWEST * len(self._states)) + SPARE_FRAMES + MAX_WAIT_FRAMES + delay + 1)
+        recent = Recent(self._longest + MAX_WAIT_FRAMES + delay + 1)
 
         def places(packed: bytes) -> Iterator[tuple[float, Place]]:
             for cost, start, end in np.frombuffer(packed, tables.EVENT)[["cost", "start", "end"]].tolist():
@@ -67,36 +84,19 @@ class Example:
         proposals = (found for number, stream in enumerate(streams) for found in self._proposals(number, stream))
         return [place for _, place in heapq.nsmallest(count, proposals, key=lambda found: found[0])]
 
-    def warped(self, places: Sequence[Place]) -> np.ndarray:
-        """Each place's vectors on the example's time axis, (places, states, dimensions)."""
-        warped = np.zeros((len(places), *self._states.shape), np.float32)
-        for place, row in zip(places, warped, strict=True):
-            vectors = unit_rows(place.embeddings.astype(np.float32))
-            states, frames = warp(1 - self._states @ vectors.T, WARP_COST)
-            row[:] = unit_rows(np.add.reduceat(vectors[frames], np.searchsorted(states, np.arange(len(row)))))
-        return warped
+    def _warped(self, place: Place) -> np.ndarray:
+        """The place's vectors on the example's time axis."""
+        vectors = unit_rows(place.embeddings.astype(np.float32))
+        states, frames = warp(1 - self._states @ vectors.T, WARP_COST)
+        return unit_rows(np.add.reduceat(vectors[frames], np.searchsorted(states, np.arange(len(self._states)))))
 
-    def evidence(self, warped: np.ndarray) -> np.ndarray:
-        """A row for each place, from the example alone."""
-        cosines = np.einsum("psd,sd->ps", warped, self._states)
-        sounds = np.lib.stride_tricks.sliding_window_view(cosines, min(SOUND_STEPS, len(self._states)), axis=1)
-        background = [(vectors @ self._encoder.units.T).max(axis=1).mean() for vectors in warped]
-        brevity = np.full(len(warped), len(self._states) ** -0.5)
-        return np.column_stack([cosines.mean(axis=1), sounds.mean(axis=2).min(axis=1), background, brevity])
-
-    def with_feedback(self, warped: np.ndarray, evidence: np.ndarray, weights: Sequence[float]) -> np.ndarray:
-        """Add each place's likeness to the example and the other places together, each as far as it is believed.
-
-        Several voices describe a word better than one does.
-        """
-        beliefs = [probability(log_odds(row, weights)) for row in evidence]
-        together = self._states + np.tensordot(beliefs, warped, 1)
-        likeness = [
-            (unit_rows(together - b * own) * own).sum(axis=1).mean() for b, own in zip(beliefs, warped, strict=True)
-        ]
-        return np.column_stack([evidence, likeness])
-
-    def scores(self, places: Sequence[Place]) -> list[float]:
-        warped, fitted = self.warped(places), calibration()["search"]
-        evidence = self.with_feedback(warped, self.evidence(warped), fitted["alone"])
-        return [probability(log_odds(row, fitted["together"])) for row in evidence]
+    def evidence(self, places: Sequence[Place]) -> Iterator[list[float]]:
+        """Several voices describe a word better than one, so each place is also tried against the best others."""
+        cosines = [(self._warped(place) * self._states).sum(axis=1) for place in places]
+        best = heapq.nlargest(FEEDBACK_PLACES, range(len(places)), key=lambda number: cosines[number].mean())
+        feedback = {number: FEEDBACK_WEIGHT * self._warped(places[number]) for number in best}
+        window = np.ones(min(SOUND_STEPS, len(self._states)))
+        for number, (place, along) in enumerate(zip(places, cosines, strict=True)):
+            together = unit_rows(sum((feedback[other] for other in best if other != number), self._states))
+            worst = np.convolve(along, window / len(window), "valid").min()
+            yield [along.mean(), worst, (together * self._warped(place)).sum(axis=1).mean(), len(along) ** -0.5]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-MIN_FRAMES = 12  # of a stretch in either utterance; any two recordings share shorter ones
+MIN_FRAMES = 10  # of a stretch in either utterance; any two recordings share shorter ones
 MAX_RATIO = 2.5  # of the two lengths
 BUCKET_FRAMES = 100
 
@@ -24,11 +24,6 @@ class Stretch:
     first: range
     second: range
     gain: float
-
-    @property
-    def evidence(self) -> list[float]:
-        frames = (len(self.first) + len(self.second)) / 2
-        return [float(np.log(self.gain)), self.gain / frames, abs(float(np.log(len(self.first) / len(self.second))))]
 
 
 def follow(gains: Iterable[np.ndarray], columns: int, settings: PathSettings) -> list[Stretch]:

@@ -1,5 +1,6 @@
 """A recording as the default encoder hears it, with its speech marked."""
 
+import functools
 from dataclasses import dataclass
 from typing import cast
 
@@ -30,6 +31,7 @@ class Utterance:
         return round(min(max(int(frame) - takes.LEAD_FRAMES, 0), latest) * FRAME_SECONDS, 3)
 
 
+@functools.cache
 def default_encoder() -> EncoderModel:
     return cast(EncoderModel, open_model())
 

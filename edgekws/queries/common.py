@@ -6,6 +6,7 @@ from ..errors import InputError
 from ..features import RATE
 from ..matching.calibration import calibration, log_odds, probability
 from ..matching.paths import Stretch
+from ..matching.stretch_evidence import stretch_evidence
 from ..matching.stretches import METHODS
 from ..matching.utterance import Utterance, default_encoder
 from ..vocabulary import Audio, check_threshold
@@ -28,9 +29,10 @@ class CommonStretch:
 
 
 def scored_stretches(first: Utterance, second: Utterance, method: str, threshold: float) -> list[tuple[float, Stretch]]:
-    fitted = calibration()[method]
-    found = METHODS[method](first, second, default_encoder().units, fitted["level"])
-    scored = [(probability(log_odds(stretch.evidence, fitted["weights"])), stretch) for stretch in found]
+    fitted, units = calibration()[method], default_encoder().units
+    found = METHODS[method](first, second, units, fitted["level"])
+    scores = [probability(log_odds(row, fitted["weights"])) for row in stretch_evidence(found, first, second, units[0])]
+    scored = zip(scores, found, strict=True)
     return sorted((pair for pair in scored if pair[0] >= threshold), key=lambda pair: -pair[0])
 
 

@@ -12,6 +12,7 @@ from .. import audio, takes
 from ..audio_files import read_blocks
 from ..errors import InputError
 from ..features import FRAME_SECONDS, RATE
+from ..matching.calibration import calibration, log_odds, probability
 from ..matching.example import Example, Place, encoded
 from ..matching.utterance import default_encoder
 from ..vocabulary import Audio, check_threshold, load_audio
@@ -50,7 +51,7 @@ def load_example(query: Audio, sample_rate: int) -> Example:
         raise InputError(f"{label}: {error}") from error
     for warning in take.warnings:
         logger.warning("%s %s", label, warning)
-    return Example(encoder.word_model([(take.pcm, take.spoken)], [False]), encoder)
+    return Example(take, encoder)
 
 
 def _array_blocks(samples: np.ndarray, sample_rate: int, label: str) -> Iterator[np.ndarray]:
@@ -95,7 +96,8 @@ def best_places(
     threshold: float = DEFAULT_THRESHOLD,
 ) -> list[tuple[Place, float]]:
     places = example.places(streams, top + SPARE_PLACES)
-    ranked = sorted(zip(places, example.scores(places), strict=True), key=lambda scored: -scored[1])
+    scores = [probability(log_odds(row, calibration()["search"])) for row in example.evidence(places)]
+    ranked = sorted(zip(places, scores, strict=True), key=lambda scored: -scored[1])
     return [(place, score) for place, score in ranked[:top] if score >= threshold]
 
 

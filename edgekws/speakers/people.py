@@ -11,6 +11,7 @@ from ..store import Entry, Take
 from .model import Profile, open_speaker_model, try_voice
 
 MAX_TAKES = 60  # of one person; more would slow every start, and add little
+CAUTION = 5  # naming a stranger is taken to be this many times as bad as naming nobody
 
 
 def _takes_by_person(entries: Mapping[str, Entry], favoured: Container[str]) -> dict[str, list[Take]]:
@@ -41,9 +42,9 @@ class People:
                 self._profiles[person] = self._model.profile(voices)
 
     def who_said(self, utterance: Utterance) -> str | None:
-        """The likeliest person, unless a stranger is likelier. Half of all speech is taken to be by strangers."""
+        """The likeliest person, if far likelier than a stranger. Each further person is a further chance to err."""
         if not self._profiles or not utterance.spoken.any():
             return None
         heard = self._model.voice(utterance)
         odds, person = max((try_voice(heard, profile).fused, person) for person, profile in self._profiles.items())
-        return person if odds > np.log(len(self._profiles)) else None
+        return person if odds > np.log(CAUTION * len(self._profiles)) else None

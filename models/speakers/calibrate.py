@@ -2,14 +2,15 @@
 
 import functools
 import itertools
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from edgekws.audio import to_pcm
 from edgekws.matching.calibration import log_odds
-from edgekws.matching.example import Example, Place, encoded
+from edgekws.matching.example import Example, encoded
+from edgekws.matching.stretch_evidence import stretch_evidence
 from edgekws.matching.stretches import METHODS
 from edgekws.matching.utterance import Utterance, analyse, default_encoder
 from edgekws.matching.wording import Alignment, align
@@ -83,14 +84,16 @@ class Simulation:
             first = some(firsts[:STRING_WORDS], STRING_WORDS, self._rng)
             yield self._say(first), self._say(some(seconds[-STRING_WORDS:], STRING_WORDS, self._rng), disturb=True)
 
-    def searches(self, count: int) -> Iterator[tuple[Example, list[Place], list[bool]]]:
+    def searches(self, count: int) -> Iterator[tuple[list[float], bool]]:
         """Long words laid into held-out speech, each sought by another person's example; and which places are right."""
         queries, laid = [], []
         lexicons = [lexicon for corpus in self._lexicons.values() for lexicon in corpus]
         long = [said for lexicon in lexicons for said in lexicon if np.median([w.end - w.start for w in said]) >= 22]
         for said in some([said for said in long if len({word.speaker for word in said}) > 4], count, self._rng):
             queries.append(query := self._one(said))
-            laid += some([word for word in said if word.speaker != query.speaker], self._one((1, 4, 8, 16)), self._rng)
+            laid += some(
+                [word for word in said if word.speaker != query.speaker], self._one((0, 1, 4, 8, 16)), self._rng
+            )
         sought, utterances = {query.phones for query in queries}, self._store.utterances
         fillers = [
             utterance
@@ -107,10 +110,10 @@ class Simulation:
             spans.append((word.phones, at - 1 - (word.end - word.start) / 2))
         rows = list(encoded([to_pcm(np.concatenate(parts))], self.encoder))
         for query in queries:
-            take = reinspect(string(self._store, [query], self._rng)[0], self.encoder)
-            example = Example(self.encoder.word_model([(take.pcm, take.spoken)], [False]), self.encoder)
+            example = Example(reinspect(string(self._store, [query], self._rng)[0], self.encoder), self.encoder)
             places, middles = example.places([rows], PLACES), [at for phones, at in spans if phones == query.phones]
-            yield example, places, [any(p.start <= middle < p.end for middle in middles) for p in places]
+            for place, evidence in zip(places, example.evidence(places), strict=True):
+                yield evidence, any(place.start <= middle < place.end for middle in middles)
 
     def speakers(self, count: int, model: SpeakerModel) -> Iterator[tuple[Trial, bool, str]]:
         """A held-out person's takes against a further utterance, and against others of the same corpus."""
@@ -157,25 +160,16 @@ def fit_stretches(
     """The weights, and the recall and precision that they give."""
     evidence, covered = [], []
     for number, ((first, firsts), (second, seconds)) in enumerate(strings):
-        for stretch in METHODS[method](first, second, units, level):
+        stretches = METHODS[method](first, second, units, level)
+        evidence += stretch_evidence(stretches, first, second, units[0])
+        for stretch in stretches:
             one = first.seconds(stretch.first.start), first.seconds(stretch.first.stop)
             other = second.seconds(stretch.second.start), second.seconds(stretch.second.stop)
-            evidence.append(stretch.evidence)
             covered.append({(number, word) for word in words_under(one, other, firsts, seconds)})
     weights = fit_logistic(evidence, [bool(words) for words in covered], balanced=False)
     kept = [words for row, words in zip(evidence, covered, strict=True) if log_odds(row, weights) >= 0]
     recall, precision = len(set().union(*kept)) / SHARED_WORDS / len(strings), np.mean([bool(w) for w in kept])
     return weights, {"recall": round(100 * recall, 1), "precision": round(100 * float(precision), 1)}
-
-
-def _fit_search(searches: Iterable[tuple[Example, list[Place], list[bool]]]) -> dict[str, list[float]]:
-    found, right = [], []
-    for example, places, marks in searches:
-        found.append((example, warped := example.warped(places), example.evidence(warped)))
-        right += marks
-    alone = fit_logistic(np.concatenate([evidence for _, _, evidence in found]), right, balanced=False)
-    fuller = [example.with_feedback(warped, evidence, alone) for example, warped, evidence in found]
-    return {"alone": alone, "together": fit_logistic(np.concatenate(fuller), right, balanced=False)}
 
 
 def _fit_speakers(trials: Sequence[tuple[Trial, bool, str]]) -> tuple[list[float], dict[str, Any]]:
@@ -211,6 +205,7 @@ def run(
     for method, level in levels.items():
         weights, errors[method] = fit_stretches(strings, method, level, simulation.encoder.units)
         fitted[method] = {"level": level, "weights": weights}
-    fitted["search"] = _fit_search(simulation.searches(settings["searches"]))
+    rows, right = zip(*simulation.searches(settings["searches"]), strict=True)
+    fitted["search"] = fit_logistic(rows, right, balanced=False)
     fitted["speaker"], errors["speaker"] = _fit_speakers(list(simulation.speakers(settings["speakers"], model)))
     return fitted, errors

@@ -52,3 +52,35 @@ def gather(store: Store, recipe: dict[str, Any], acoustics: Acoustics, rng: np.r
             parts.append(powers)
             at += len(powers)
     return Frames(np.concatenate(parts), *np.concatenate(labels, axis=1))
+
+
+class Pairs:
+    """Draws two frames of one phone from different utterances of a speaker, for many speakers at once."""
+
+    def __init__(self, frames: Frames, rng: np.random.Generator) -> None:
+        self._frames, self._rng = frames, rng
+        self._order = np.lexsort((frames.utterances, frames.speakers, frames.phones))
+        keys = np.stack([frames.phones, frames.speakers, frames.utterances])[:, self._order]
+        changes = np.diff(keys, prepend=-1) != 0
+        self._group, self._own = _runs(changes[:2].any(axis=0)), _runs(changes.any(axis=0))
+        usable = self._group[1] > self._own[1]
+        # The square root evens out speakers with much and with little speech.
+        weights = usable / np.sqrt(self._group[1])
+        self._cumulative = np.cumsum(weights)
+        self._phone_weights = np.bincount(keys[0], weights)
+
+    def draw(self, phones: int, speakers: int) -> np.ndarray:
+        """Indices into the frames' labels, (2, phones, speakers)."""
+        rng, weights = self._rng, self._phone_weights
+        chosen = rng.choice(len(weights), (phones, 1), p=weights / weights.sum())
+        points = np.cumsum(weights)[chosen] - weights[chosen] * rng.uniform(1e-6, 1 - 1e-6, (phones, speakers))
+        first = np.searchsorted(self._cumulative, points)
+        (start, size), (own_start, own_size) = self._group[:, first], self._own[:, first]
+        second = start + rng.integers(size - own_size)
+        return self._order[np.stack([first, second + own_size * (second >= own_start)])]
+
+
+def _runs(begins: np.ndarray) -> np.ndarray:
+    """For each element, the start and the length of its run."""
+    starts = np.flatnonzero(begins)
+    return np.stack([starts, np.diff(starts, append=len(begins))])[:, np.cumsum(begins) - 1]

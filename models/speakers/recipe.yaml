@@ -9,6 +9,6 @@ calibration:
   strings: 120          # pairs of strings that share some words
   speakers: 180         # enrolments from each corpus
   searches: 60          # examples sought in one long recording
-  ridge_percent: 15     # of the frame pairs of equal words lie below a ridge's level
+  ridge_percent: 8      # of the frame pairs of equal words lie below a ridge's level
   differing_percent: 10 # and below the level at which `compare` marks a difference
-  hmm_slack: 0.3        # the cosine that a chain of units may lose to the free loop, for each frame
+  hmm_slack: 0.35       # the cosine that a chain of units may lose to the free loop, for each frame
