@@ -23,6 +23,8 @@ class Runtime(Protocol):
 
 
 class OnnxRuntime:
+    _state: np.ndarray
+
     def __init__(self, module: ModuleType, graph: bytes) -> None:
         options = module.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
@@ -42,6 +44,8 @@ class OnnxRuntime:
 
 
 class TfliteRuntime:
+    _past: list[np.ndarray]
+
     def __init__(self, module: ModuleType, graph: bytes) -> None:
         self._interpreter = module.Interpreter(model_content=graph, num_threads=1)
         self._interpreter.allocate_tensors()
