@@ -52,9 +52,9 @@ def enroll_folder(
         yield name, len(paths), warnings
 
 
-def odd_takes(vocabulary: Vocabulary, clips: Sequence[np.ndarray]) -> tuple[int, ...]:
+def odd_takes(vocabulary: Vocabulary, name: str, clips: Sequence[np.ndarray]) -> tuple[int, ...]:
     """Those of the clips that are unlike the rest, if the rest agree."""
     takes = tuple(Take(take_id(clip)) for clip in clips)
     inspected = {take.id: vocabulary._inspect(clip, "a take") for take, clip in zip(takes, clips, strict=True)}
-    odd = vocabulary._build(Entry(takes), inspected).odd_takes
+    odd = vocabulary._build(name, Entry(takes), inspected).odd_takes
     return odd if len(odd) < len(clips) else ()

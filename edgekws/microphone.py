@@ -19,7 +19,7 @@ from .names import suggestion
 
 BLOCK_SECONDS = 0.04  # shorter blocks cost more wake-ups, and longer ones add delay
 QUEUE_SECONDS = 2.0  # older audio is dropped: a late command is worse than a lost one
-STALL_SECONDS = 2.0  # without a block, after which the device counts as lost
+STALL_SECONDS = 3.0  # without a block, after which the device counts as lost; a sound server may take 2 to wake
 WAIT_SECONDS = 0.25  # the longest that the caller goes without a chunk, if only an empty one
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 0.25, 4.0
 WARNING_INTERVAL_SECONDS = 30.0

@@ -34,7 +34,7 @@ class Guide:
         try:
             while len(takes) < count:
                 takes.append(self._good_take(len(takes), count))
-            for index in odd_takes(self._vocabulary, takes):
+            for index in odd_takes(self._vocabulary, self._name, takes):
                 note(f"Take {index + 1} is unlike the others.")
                 takes[index] = self._good_take(index, count)
             while may_ask and (chosen := self._ask_for_retake(count)) is not None:

@@ -80,10 +80,7 @@ def evaluate(
         advice = suggestion(first, bench.commands)
         raise InputError(f"no sub-folder of the clips is named after a command; the first is {first!r}{advice}")
     other_names = [name for name in clips if name not in bench.commands]
-    warnings = [
-        f"{name!r} is no command, so its clips count as speech to turn down{suggestion(name, bench.commands)}"
-        for name in other_names
-    ]
+    warnings = [f"{name!r} is no command, so its clips count as speech to turn down" for name in other_names]
     enrolled = {take.id for entry in snapshot.entries.values() for take in entry.takes}
     trials, others, ranked_first, seen = list[_Heard](), list[_Heard](), 0, 0
     for name, paths in clips.items():

@@ -87,9 +87,10 @@ def _draw_trade(axes: Any, evaluation: Evaluation) -> None:
         if place != chosen:
             axes.annotate(f"{threshold:g}", place, (6, 5), textcoords="offset points", color=GREY)
     one_alarm = 1 / evaluation.background_hours
-    axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(one_alarm)), linscale=0.5)
+    linear_below = 10 ** np.floor(np.log10(one_alarm))
+    axes.set_xscale("symlog", linthresh=linear_below, linscale=0.5)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.set_xlim(0, 1.5 * max(10 * one_alarm, *(x for x, _ in [*places, chosen])))
+    axes.set_xlim(-0.15 * linear_below, 1.5 * max(10 * one_alarm, *(x for x, _ in [*places, chosen])))
     axes.set_ylim(0, 1.15 * max(5, *(y for _, y in [*places, chosen])))
     axes.set_xlabel(f"False alarms an hour (in {60 * evaluation.background_hours:.1f} minutes of background)")
     axes.set(ylabel=f"Missed (% of {evaluation.clips} clips)", title="Misses against false alarms")

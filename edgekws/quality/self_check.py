@@ -88,7 +88,7 @@ def _leave_out(
             identities = {take.id for take in held.values()}
             rest = tuple(take for take in snapshot.entries[name].takes if take.id not in identities)
             if held and rest:
-                words[name] = vocabulary._build(Entry(rest), {})
+                words[name] = vocabulary._build(name, Entry(rest), {})
                 left_out += [(name, number, take) for number, take in held.items()]
         bench = Bench(replace(snapshot, words=words), threshold, backend)
         for name, number, take in left_out:

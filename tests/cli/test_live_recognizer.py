@@ -1,0 +1,84 @@
+import threading
+
+import numpy as np
+import pytest
+from cli_support import PATIENCE, silence, spaced
+from conftest import KITCHEN, enroll_spoken, speak
+
+from edgekws import Recognizer, Vocabulary
+from edgekws.live import LiveRecognizer
+
+
+def heard(recognizer, *clips):
+    return [detection.command for detection in recognizer.feed(spaced(*clips))]
+
+
+def test_a_change_is_noticed_while_feeding(kitchen):
+    reloaded = threading.Event()
+    live = LiveRecognizer(kitchen, on_reload=reloaded.set)
+    enroll_spoken(Vocabulary(kitchen), "make some coffee")
+    live.feed(silence(0))
+    assert reloaded.wait(PATIENCE)
+    assert live.commands == [*KITCHEN, "make some coffee"]
+    assert heard(live, speak("make some coffee")) == ["make some coffee"]
+
+
+@pytest.mark.parametrize("cut", np.arange(12.0, 15.5, 0.25))
+def test_a_reload_at_any_moment_neither_loses_nor_repeats_a_command(kitchen, cut):
+    audio = np.concatenate([silence(10.5), spaced(speak(KITCHEN[1]), speak(KITCHEN[2]))])
+    expected, live = Recognizer(Vocabulary(kitchen)).feed(audio), LiveRecognizer(kitchen)
+    found = live.feed(audio[: round(cut * 16000)])
+    assert live.reload()
+    found += live.feed(audio[round(cut * 16000) :])
+    assert [d.command for d in found] == [d.command for d in expected] == list(KITCHEN[1:])
+    assert [d.end for d in found] == pytest.approx([d.end for d in expected], abs=0.1)
+
+
+def test_what_was_said_before_its_enrolment_is_not_reported(kitchen):
+    live = LiveRecognizer(kitchen)
+    assert heard(live, speak("make some coffee")) == []
+    enroll_spoken(Vocabulary(kitchen), "make some coffee")
+    assert live.reload() and live.feed(silence(2)) + live.flush() == []
+
+
+def test_a_broken_change_keeps_the_last_good_state(kitchen, caplog):
+    live = LiveRecognizer(kitchen)
+    (kitchen / "settings.yaml").write_text("comands: {}\n")
+    assert not live.reload() and "comands" in live.problem and "comands" in caplog.text
+    assert heard(live, speak(KITCHEN[0])) == [KITCHEN[0]]
+    (kitchen / "settings.yaml").write_text("commands: {lights on: {threshold: 1}}\n")
+    assert live.reload() and live.problem is None
+    assert heard(live, speak(KITCHEN[0])) == []
+
+
+def test_mute_and_activation_outlast_a_reload(kitchen):
+    live, everything = LiveRecognizer(kitchen), [speak(name) for name in KITCHEN]
+    live.activate(KITCHEN[:2])
+    live.mute()
+    Vocabulary(kitchen).remove(KITCHEN[0])
+    assert live.reload() and heard(live, *everything) == []
+    live.unmute()
+    assert heard(live, *everything) == [KITCHEN[1]]
+    with pytest.raises(ValueError, match="did you mean"):
+        live.activate("open the dor")
+
+
+def test_the_last_command_can_be_removed_but_a_vanished_folder_is_a_fault(kitchen):
+    live = LiveRecognizer(kitchen)
+    moved = kitchen.rename(kitchen.with_name("moved"))
+    assert not live.reload() and live.commands == list(KITCHEN)
+    moved.rename(kitchen)
+    for name in KITCHEN:
+        Vocabulary(kitchen).remove(name)
+    assert live.reload() and heard(live, speak(KITCHEN[0])) == []
+
+
+def test_an_empty_start_must_be_asked_for_and_the_clock_runs(tmp_path):
+    with pytest.raises(ValueError, match="does not exist"):
+        LiveRecognizer(tmp_path / "new")
+    live = LiveRecognizer(tmp_path / "new", allow_empty=True, sample_rate=16000)
+    assert live.feed(silence(30)) + live.flush() == []
+    enroll_spoken(Vocabulary(tmp_path / "new"), KITCHEN[1])
+    assert live.reload()
+    [detection] = live.feed(spaced(speak(KITCHEN[1])))
+    assert detection.start == pytest.approx(31.75, abs=0.2)
