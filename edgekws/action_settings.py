@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -148,7 +148,7 @@ def _is_host(host: str) -> bool:
 
 
 def _action(node: Node, slots: Collection[str], has_mqtt: bool) -> Action:
-    parsers = {"run": _program, "webhook": _webhook, "publish": _publication}
+    parsers: dict[str, Callable[..., Action]] = {"run": _program, "webhook": _webhook, "publish": _publication}
     options = ["timeout", "method", "headers", "json", "payload", "retain"]
     keys = node.entries([*parsers, *options]) if isinstance(node.value, dict) else {}
     kinds = [kind for kind in parsers if kind in keys]

@@ -6,7 +6,6 @@ import importlib
 import json
 import os
 import re
-import select
 import subprocess
 import sys
 import threading
@@ -136,14 +135,12 @@ class PageServer(Service):
             response.text = response.read().decode(errors="replace")
             return response
 
-    def wait_until_recording(self, command):
-        """Start to record, and return the connection. Of two requests, the later is refused at once."""
-        first, second = (self.send("/page/record", {"command": command}) for _ in range(2))
-        (answered, *_), _, _ = select.select([first.sock, second.sock], [], [], PATIENCE)
-        refused, recording = (first, second) if answered is first.sock else (second, first)
-        with contextlib.closing(refused):
-            assert refused.getresponse().status == 409
-        return recording
+    def record(self, command, audio):
+        with contextlib.closing(self.send("/page/record", {"command": command})) as connection:
+            response = connection.getresponse()
+            assert self.ask("/page/record", {"command": "another"}).status == 409
+            self.play(audio)
+            return json.loads(response.read())
 
     @contextlib.contextmanager
     def events(self, path="/events"):

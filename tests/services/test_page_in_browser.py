@@ -65,11 +65,7 @@ def test_a_new_command_is_recorded_heard_played_and_deleted(tab, tmp_path):
         tab.keyboard.press("Enter")
         for number, speed in enumerate(SPEEDS, 1):
             expect(tab.locator("#recording-step")).to_contain_text(f"Take {number} of 3")
-            tab.wait_for_timeout(200)  # for the request to arrive; should it be late, the take is said again
-            take = bytes(16000) + to_pcm(speak("lights on", speed=speed)).tobytes() + bytes(32000)
-            while len(list(tmp_path.glob("new/takes/*.wav"))) < number:
-                server.play(take)
-                tab.wait_for_timeout(1000)
+            server.play(bytes(16000) + to_pcm(speak("lights on", speed=speed)).tobytes() + bytes(32000))
         expect(tab.locator(".takes li")).to_have_count(3)
 
         server.say("lights on")
@@ -109,6 +105,7 @@ def test_level_near_misses_sensitivity_mute_and_trouble(tab, kitchen):
         expect(tab.locator("[open] .threshold")).to_contain_text("0.50")
 
         button(tab, "Record a take").click()
+        expect(tab.locator("#recording-step")).to_have_text("Say:")
         button(tab, "Stop").click()
         button(tab, "Mute").click()
         expect(button(tab, "Mute")).to_have_attribute("aria-pressed", "true")

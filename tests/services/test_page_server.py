@@ -1,5 +1,7 @@
 """`edgekws serve`, by plain HTTP."""
 
+# ruff: noqa: E402
+
 import asyncio
 import contextlib
 import json
@@ -13,7 +15,7 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 from conftest import KITCHEN
-from service_rigs import PATIENCE, PageServer, needed, until, write_settings
+from service_rigs import PATIENCE, PageServer, needed, pcm, until, write_settings
 
 from edgekws import Vocabulary
 from edgekws.cli import main
@@ -214,9 +216,7 @@ def test_any_error_in_the_audio_thread_is_handed_on():
 
 def test_recording_or_playing_a_command_does_not_set_it_off(kitchen):
     with PageServer(kitchen) as page, page.events("/page/events") as next_event:
-        with contextlib.closing(page.wait_until_recording("lights on")) as recording:
-            page.say("lights on")
-            assert recording.getresponse().status == 200
+        assert "warnings" in page.record("lights on", pcm("lights on"))
         page.say("open the door")
         assert next_event("detection")["command"] == "open the door"
 
@@ -229,7 +229,6 @@ def test_recording_or_playing_a_command_does_not_set_it_off(kitchen):
 
 
 def test_recording_gives_up_in_silence(kitchen):
-    with PageServer(kitchen) as page, contextlib.closing(page.wait_until_recording("new")) as recording:
-        page.play(bytes(32000 * 11))
-        assert b"nothing was heard" in recording.getresponse().read()
+    with PageServer(kitchen) as page:
+        assert "nothing was heard" in page.record("new", bytes(32000 * 11))["error"]
     assert Vocabulary(kitchen).commands == list(KITCHEN)

@@ -1,5 +1,7 @@
 """With the real client, used as Home Assistant uses it."""
 
+# ruff: noqa: E402
+
 import asyncio
 import contextlib
 import json

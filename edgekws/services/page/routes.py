@@ -9,7 +9,7 @@ from typing import Any
 from aiohttp import web
 
 from ...detection import Detection
-from ...errors import InputError
+from ...errors import EdgeKwsError, InputError
 from ...features import RATE
 from ...live import LiveRecognizer
 from ...names import clean_name, suggestion
@@ -112,17 +112,25 @@ class Routes:
         self.listener.ignore(len(clip) / RATE + ECHO_SECONDS)  # the device would obey the take
         return web.Response(body=wav_bytes(clip), content_type="audio/wav")
 
-    async def _record(self, request: web.Request) -> web.Response:
-        """Answers when the take is saved. Hanging up cancels it."""
+    async def _record(self, request: web.Request) -> web.StreamResponse:
+        """The headers go out when it is time to speak, and the body when the take is saved. Hanging up cancels it."""
         command, _ = await _about_command(request)
         if self.listener.is_recording:
             raise web.HTTPConflict(text="someone else is recording")
+        response = web.StreamResponse(headers={"Content-Type": "application/json"})
+        outcome: dict[str, object]
         with self.listener.recording() as take:
+            await response.prepare(request)
+            await response.write(b" ")
             try:
                 clip = await asyncio.wait_for(asyncio.wrap_future(take), RECORDING_SECONDS)
+                outcome = {"warnings": await asyncio.to_thread(self._editor.add_take, command, clip)}
             except TimeoutError:
-                raise web.HTTPServiceUnavailable(text="no sound comes from the microphone") from None
-            return web.json_response({"warnings": await asyncio.to_thread(self._editor.add_take, command, clip)})
+                outcome = {"error": "no sound comes from the microphone"}
+            except EdgeKwsError as error:
+                outcome = {"error": str(error)}
+        await response.write(json.dumps(outcome).encode())
+        return response
 
     async def _type(self, request: web.Request) -> web.Response:
         command, language = await _about_command(request, "language")

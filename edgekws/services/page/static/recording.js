@@ -20,11 +20,15 @@ export async function recordTakes(command, count) {
     close.textContent = "Stop";
     close.focus();
     notes.replaceChildren();
-    dialog.classList.add("armed");
+    step("One moment");
     try {
       while (saved < count) {
+        const response = await post("page/record", { command }, stopping.signal);
         step(count > 1 ? `Take ${saved + 1} of ${count}. Say${saved ? " again" : ""}:` : "Say:");
-        const { warnings } = await (await post("page/record", { command }, stopping.signal)).json();
+        dialog.classList.add("armed");
+        const { warnings, error } = await response.json();
+        dialog.classList.remove("armed");
+        if (error) throw new Error(sentence(error));
         warnings.map(sentence).forEach(note);
         dots[saved++].className = "done";
       }
@@ -37,8 +41,9 @@ export async function recordTakes(command, count) {
       note(error.message);
       retry.hidden = false;
       retry.focus();
+    } finally {
+      dialog.classList.remove("armed");
     }
-    dialog.classList.remove("armed");
   }
 
   find("#recording-name").textContent = command;
