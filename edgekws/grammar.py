@@ -119,7 +119,7 @@ class _Builder:
 
 def compile_phrases(phrases: Sequence[Phrase]) -> Graph:
     """The graph's commands are in the order of their phrases."""
-    builder, starts = _Builder(), []
+    builder, starts, place = _Builder(), [], ""
     try:
         for phrase in phrases:
             place = phrase.place

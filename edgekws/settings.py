@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
+from .action_settings import Action, MqttSettings, parse_actions, parse_mqtt
 from .errors import InputError
 from .grammar import Phrase, compile_phrases
 from .graph import Graph
@@ -30,8 +30,8 @@ class Settings:
     pause_seconds: float = PAUSE_SECONDS
     wake_word: str | None = None
     wake_seconds: float = WAKE_SECONDS
-    actions: Any = field(default_factory=dict)
-    mqtt: Any = None
+    actions: dict[str, tuple[Action, ...]] = field(default_factory=dict)
+    mqtt: MqttSettings | None = None
 
     def graph(self, enrolled: Sequence[str]) -> Graph:
         alone = [Phrase(name, Word(name)) for name in enrolled if name not in self.only_in_phrases]
@@ -58,8 +58,15 @@ def parse_settings(root: Node, entries: Mapping[str, Entry]) -> Settings:
     names = Lexicon([*lexicon.names, *(phrase.command for phrase in phrases)])
     people = sorted({take.speaker for entry in entries.values() for take in entry.takes if take.speaker})
     settings = _with_wake(_with_commands(settings, sections["commands"], names, people), sections["wake"], names)
-    settings.graph(list(entries))  # so that all who read the settings learn of a clash or a limit
-    return settings
+    graph = settings.graph(list(entries))  # here, so that all who read the settings learn of a clash or a limit
+    slots: dict[str, set[str]] = {command: set() for command in graph.commands if command in names.names}
+    for phrase in phrases:
+        slots[phrase.command] |= {leaf.name for leaf in leaves(phrase.pattern) if isinstance(leaf, Slot)}
+    for key, _ in _named(sections["actions"]):
+        if key.text() in settings.only_in_phrases and key.text() not in slots:
+            raise key.error(f"{key.value!r} is heard only in phrases; give it 'alone: true' under 'commands'")
+    mqtt = None if sections["mqtt"].value == "" else parse_mqtt(sections["mqtt"])
+    return replace(settings, actions=parse_actions(sections["actions"], slots, mqtt is not None), mqtt=mqtt)
 
 
 @contextlib.contextmanager
@@ -123,7 +130,10 @@ def _with_commands(settings: Settings, section: Node, names: Lexicon, people: Se
     thresholds, speakers, alone = {}, {}, set()
     reported = (names.names - settings.only_in_phrases) | {phrase.command for phrase in settings.phrases}
     for key, entry in _named(section):
-        name, options = _known_name(key, names), entry.fields(optional=["threshold", "speakers", "alone"])
+        name = _known_name(key, names)
+        if isinstance(entry.value, str) and entry.value:
+            raise entry.error(f"give {name!r} its settings on indented lines below it, such as 'threshold: 0.7'")
+        options = entry.fields(optional=["threshold", "speakers", "alone"])
         if "alone" in options and options["alone"].flag():
             alone.add(name)
         elif "alone" in options and name not in settings.only_in_phrases:

@@ -19,6 +19,8 @@ def set_threshold(path: Path, name: str, threshold: float | None) -> None:
     text, encoding = read_text(path) if path.exists() else ("", "utf-8")
     root, keys = parse_yaml(text, str(path)), ("commands", name, "threshold")
     value = None if threshold is None else repr(threshold)
+    if value is None and not _holds(root, keys):
+        return
     edited = _removed(text, root, keys) if value is None else _assigned(text, root, keys, value)
     if not _means(edited, _changed(root.plain(), keys, value)):
         raise InputError(f"{path}: its layout or an alias keeps the threshold of {name!r} from being changed; edit it")
@@ -56,6 +58,10 @@ def _changed(content: Any, keys: Sequence[str], value: str | None) -> Any:
     return entries
 
 
+def _holds(node: Node, keys: Sequence[str]) -> bool:
+    return not keys or (keys[0] in node.entries() and _holds(node.entries()[keys[0]], keys[1:]))
+
+
 def _means(text: str, content: Any) -> bool:
     try:
         return (parse_yaml(text, "").plain() or {}) == content
@@ -69,7 +75,7 @@ def _assigned(text: str, node: Node, keys: Sequence[str], value: str) -> str:
         return _assigned(text, node.entries()[keys[0]], keys[1:], value)
     if not keys and start < end:
         return text[:start] + value + text[end:]
-    spelled = [key if re.fullmatch(r"\w([\w .-]*\w)?", key) else json.dumps(key, ensure_ascii=False) for key in keys]
+    spelled = list(map(_spelled, keys))
     if node.in_brackets:
         entry = ": {".join(spelled) + f": {value}" + "}" * (len(keys) - 1)
         return text[: start + 1] + entry + (", " if node.value else "") + text[start + 1 :]
@@ -88,18 +94,22 @@ def _assigned(text: str, node: Node, keys: Sequence[str], value: str) -> str:
 
 
 def _removed(text: str, parent: Node, keys: Sequence[str]) -> str:
-    node = parent.entries().get(keys[0])
-    if node is None or node.key is None:
-        return text
+    node = parent.entries()[keys[0]]
     if keys[1:] and _changed(node.plain(), keys[1:], None):
         return _removed(text, node, keys[1:])
-    start, end = node.key.span[0], node.span[1]
+    start, end = (node.key or node).span[0], node.span[1]
     if parent.in_brackets:
-        return text[:start] + re.sub(r"^:?\s*,? *", "", text[end:])
+        if comma := re.match(r" *, *", text[end:]):
+            return text[:start] + text[end + comma.end() :]
+        return re.sub(r", *\Z", "", text[:start]) + text[end:]
     start, end = start - len(_indent(text, node)), _line_end(text, end)
     unquoted = re.sub(r"""(?<!\S)(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\n]|'')*')(?=\s*:)""", "", text[start:end])
     comments = re.findall(r"(?m)^( *)(?:[^\n]*?[ \t])??(#.*\n?)", unquoted)
     return text[:start] + "".join(indent + comment for indent, comment in comments) + text[end:]
+
+
+def _spelled(key: str) -> str:
+    return key if re.fullmatch(r"\w([\w .-]*\w)?", key) else json.dumps(key, ensure_ascii=not key.isprintable())
 
 
 def _indent(text: str, entry: Node) -> str:

@@ -11,28 +11,33 @@ from .audio import to_pcm
 from .errors import InputError
 from .names import MAX_LENGTH, suggestion
 
-# espeak-ng's variant, words a minute and pitch
-READERS = (("m3", 150, 45), ("f3", 160, 50), ("klatt", 170, 50))
-PREFERRED = {"en": "en-us"}
+# Variants of espeak-ng, and their words a minute. Its two synthesisers err differently; more voices gain nothing.
+READERS = (("klatt", 165), ("f2", 175), ("klatt2", 150), ("f3", 185))
+PITCH = 50
+ACCENTS = {"en": ("en-us", "en-gb")}  # which share the readers, when the language names no region
 
 
 @dataclass(frozen=True)
 class Reading:
     text: str
+    ipa: str
     clips: list[np.ndarray]
     warnings: list[str]
 
 
 def synthesise(text: object, language: object) -> Reading:
-    text, voice = _clean(text), _voice(language)
-    phonemes = espeak.run("-q", "-x", "-b", "1", "-v", voice, text=text).decode(errors="replace")
-    if not any(map(str.isalnum, phonemes)):
+    text, voices = _clean(text), _voices(language)
+    ipa = " ".join(espeak.run("-q", "--ipa", "-b", "1", "-v", voices[0], text=text).decode(errors="replace").split())
+    if not any(map(str.isalnum, ipa)):
         raise InputError(f"the text {text!r} holds nothing to say")
     warnings = []
-    if re.search(r"\([a-z-]+\)", phonemes):
+    if re.search(r"\([a-z-]+\)", ipa):
         warnings.append(f"espeak-ng does not read all of {text!r} as {language!r}; spell it as it sounds, or add takes")
-    clips = [espeak.speak(text, f"{voice}+{variant}", speed, pitch) for variant, speed, pitch in READERS]
-    return Reading(text, [to_pcm(clip / 2).astype(np.float32) / 32768 for clip in clips], warnings)
+    clips = [
+        espeak.speak(text, f"{voices[number * len(voices) // len(READERS)]}+{variant}", speed, PITCH)
+        for number, (variant, speed) in enumerate(READERS)
+    ]
+    return Reading(text, ipa, [to_pcm(clip / 2).astype(np.float32) / 32768 for clip in clips], warnings)
 
 
 def _clean(text: object) -> str:
@@ -46,11 +51,11 @@ def _clean(text: object) -> str:
     return cleaned
 
 
-def _voice(language: object) -> str:
-    """Only a voice that espeak-ng lists, since it would open any other name as a file."""
+def _voices(language: object) -> list[str]:
+    """Only voices that espeak-ng lists, since it would open any other name as a file."""
     code, known = str(language).strip().lower().replace("_", "-"), espeak.voices()
-    for candidate in (PREFERRED.get(code), code, code.partition("-")[0]):
-        if candidate in known and isinstance(language, str):
-            return known[candidate]
+    for candidate in (code, code.partition("-")[0]):
+        if candidate in known:
+            return [known.get(accent, known[candidate]) for accent in ACCENTS.get(candidate, [candidate])]
     advice = suggestion(code, known) or "; give a code such as en or de, from: espeak-ng --voices"
     raise InputError(f"espeak-ng has no language {language!r}{advice}")

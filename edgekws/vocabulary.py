@@ -16,7 +16,7 @@ from .audio import check_rate, to_clip
 from .audio_files import read_clip
 from .errors import InputError
 from .features import RATE
-from .model import Model, open_model
+from .model import Model, ReadsPhones, open_model
 from .names import clean_name, suggestion
 from .settings import FILE_NAME, Settings, read_settings
 from .store import Entry, FolderStore, Index, MemoryStore, Take, take_id
@@ -122,7 +122,8 @@ class Vocabulary:
 
         name = clean_name(name)
         reading = synthesise(name if text is None else text, language)
-        takes = [(f"the text {reading.text!r}", Take(take_id(c), text=reading.text), c) for c in reading.clips]
+        label = f"the text {reading.text!r}"
+        takes = [(label, Take(take_id(clip), text=reading.text, ipa=reading.ipa), clip) for clip in reading.clips]
         return [*reading.warnings, *self._add(name, takes, counter_example)]
 
     def remove(self, name: str, take: int | None = None) -> list[str]:
@@ -134,6 +135,7 @@ class Vocabulary:
         self._without(self._store.index(), name, take)  # refuse before the folder is touched
         with contextlib.ExitStack() as undo, self._store.changing({}) as index:
             self._without(index, name, take)
+            self._remember_model(index)
             if name not in index.entries and self._folder:
                 undo.enter_context(settings_editor.forgetting(self._folder / FILE_NAME, name))
         self._cache.keep_only(index.entries.values())
@@ -195,21 +197,23 @@ class Vocabulary:
                 raise InputError(f"{name!r} is already {kind}; remove it first, or choose another name")
             if len(entry.takes) > MAX_TAKES or len(index.entries) > MAX_COMMANDS:
                 raise InputError(f"a vocabulary holds up to {MAX_COMMANDS} commands, of up to {MAX_TAKES} takes each")
-            words = {other: self._word(e) for other, e in index.entries.items() if other != name}
-            words[name] = self._build(entry, inspected)
-            if self._chosen_model:
-                index.model = self._model_reference(self._chosen_model)
+            words = {name: self._build(name, entry, inspected)}
+            for other in index.entries:
+                with contextlib.suppress(InputError):  # another command's damaged take is no reason to refuse these
+                    words[other] = words.get(other) or self._word(other, index.entries[other])
+            self._remember_model(index)
         self._cache.put(entry, words[name])
         self._cache.keep_only(index.entries.values())
         if len({take.id for take in entry.takes}) < len({take.id for take in old.takes}) + len(new):
             warnings.append(f"{name!r} has the same recording twice, which adds nothing; say it afresh for each take")
         return warnings + word_warnings(name, words, len(old.takes), self._model.confusable_above)
 
-    def _model_reference(self, bundle: Path) -> str | None:
-        """Relative if the bundle lies in the vocabulary's folder, so that the two can move together."""
-        if self._model.bundle.digest == open_model().bundle.digest:
-            return None
-        return str(bundle.relative_to(self._folder) if self._folder and bundle.is_relative_to(self._folder) else bundle)
+    def _remember_model(self, index: Index) -> None:
+        """By a relative path if the bundle lies in the vocabulary's folder, so that the two can move together."""
+        if bundle := self._chosen_model:
+            if self._folder and bundle.is_relative_to(self._folder):
+                bundle = bundle.relative_to(self._folder)
+            index.model = None if self._model.bundle.digest == open_model().bundle.digest else str(bundle)
 
     def _inspect(self, clip: np.ndarray, label: str) -> take_checks.Inspection:
         try:
@@ -217,15 +221,26 @@ class Vocabulary:
         except InputError as error:
             raise InputError(f"{label}: {error}") from error
 
-    def _build(self, entry: Entry, inspected: Mapping[str, take_checks.Inspection]) -> WordModel:
+    def _build(self, name: str, entry: Entry, inspected: Mapping[str, take_checks.Inspection]) -> WordModel:
         distinct = list({take.id: take for take in entry.takes}.values())
-        found = [inspected.get(t.id) or take_checks.reinspect(self._store.clip(t), self._model) for t in distinct]
-        word = self._model.word_model([(f.pcm, f.spoken) for f in found], [t.text is not None for t in distinct])
+        found = [inspected.get(t.id) or self._stored(name, entry, t) for t in distinct]
+        takes, typed = [(f.pcm, f.spoken) for f in found], [take.text is not None for take in distinct]
+        pronunciations = sorted({take.ipa for take in distinct if take.ipa})
+        if pronunciations and isinstance(self._model, ReadsPhones):
+            word = self._model.word_model_with_phones(takes, typed, pronunciations)
+        else:
+            word = self._model.word_model(takes, typed)
         odd = {distinct[index].id for index in word.odd_takes}
         return replace(word, odd_takes=tuple(index for index, take in enumerate(entry.takes) if take.id in odd))
 
-    def _word(self, entry: Entry) -> WordModel:
-        return self._cache.get(entry, lambda: self._build(entry, {}))
+    def _stored(self, name: str, entry: Entry, take: Take) -> take_checks.Inspection:
+        try:
+            return take_checks.reinspect(self._store.clip(take), self._model)
+        except InputError as error:
+            raise InputError(f"take {entry.takes.index(take) + 1} of {name!r}: {error}") from error
+
+    def _word(self, name: str, entry: Entry) -> WordModel:
+        return self._cache.get(entry, lambda: self._build(name, entry, {}))
 
     def _snapshot(self) -> Snapshot:
         index = self._store.index()
@@ -235,4 +250,5 @@ class Vocabulary:
         if all(entry.counter_example for entry in entries.values()):
             raise InputError(f"{self._label} has no commands; enrol one first")
         settings = self._settings(index)
-        return Snapshot(self._model, entries, {name: self._word(entry) for name, entry in entries.items()}, settings)
+        words = {name: self._word(name, entry) for name, entry in entries.items()}
+        return Snapshot(self._model, entries, words, settings)

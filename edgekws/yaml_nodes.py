@@ -14,7 +14,8 @@ from .names import clean_name, suggestion
 
 MAX_BYTES = 512 * 1024
 MAX_DEPTH = 24
-MAX_VALUES = 100_000  # with every alias written out
+MAX_EXPANDED = 4 * MAX_BYTES  # characters, with every alias written out
+VALUE_SIZE = 16  # what each value counts beside its text
 MAX_LISTED = 12  # choices in an error message
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 QUOTING_HINT = "put a value in 'single quotes' if it starts with punctuation, or holds ': ' or ' #'"
@@ -151,6 +152,8 @@ def read_text(path: Path) -> tuple[str, str]:
 
 def parse_yaml(text: str, source: str) -> Node:
     """`source` names the text in errors."""
+    # Text copied from a web page is laid out with no-break spaces, which YAML would take for letters.
+    text = re.sub(r"(?m)(?:^|(?<=[:-]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
     return _Composer(text, source).document()
 
 
@@ -179,8 +182,8 @@ class _Composer:
 
     def __init__(self, text: str, source: str) -> None:
         self._source, self._events = source, _events(text, source)
-        self._anchors: dict[str, tuple[Node, int, int]] = {}  # with its number of values, and its height
-        self._values = self._deepest = 0
+        self._anchors: dict[str, tuple[Node, int, int]] = {}  # with its size and its height
+        self._size = self._deepest = 0
 
     def document(self) -> Node:
         root = nothing = Node("", self._source, 1)
@@ -193,18 +196,18 @@ class _Composer:
         return root
 
     def _node(self, event: Any, depth: int) -> Node:
-        kind, before, deepest = type(event).__name__, self._values, self._deepest
+        kind, before, deepest = type(event).__name__, self._size, self._deepest
         node = Node("", self._source, event.start_mark.line + 1, span=(event.start_mark.index, event.end_mark.index))
-        if kind == "AliasEvent":
+        if kind == "AliasEvent":  # its text, like a tag's, may be a password without quotes, and is never shown
             if event.anchor not in self._anchors:
-                raise node.error(f"no anchor &{event.anchor} is complete before this alias; {QUOTING_HINT}")
-            original, values, height = self._anchors[event.anchor]
-            self._count(node, values, depth + height)
+                raise node.error(f"* starts an alias, and no such anchor comes before it; {QUOTING_HINT}")
+            original, size, height = self._anchors[event.anchor]
+            self._count(node, size, depth + height)
             return replace(original, span=node.span, line=node.line)
         if event.tag is not None:
-            raise node.error(f"tags such as {event.tag} are not read; {QUOTING_HINT}")
+            raise node.error(f"! starts a tag, and tags are not read; {QUOTING_HINT}")
         self._deepest = depth
-        self._count(node, 1, depth)
+        self._count(node, VALUE_SIZE + len(getattr(event, "value", "")), depth)
         if kind == "ScalarEvent":
             node = replace(node, value=_clean_text(event.value, node), quoted=bool(event.style))
         else:
@@ -215,15 +218,15 @@ class _Composer:
             value = children if kind == "SequenceStartEvent" else _mapping(children)
             node = replace(node, value=value, span=(node.span[0], end), in_brackets=bool(event.flow_style))
         if event.anchor:
-            self._anchors[event.anchor] = node, self._values - before, self._deepest - depth
+            self._anchors[event.anchor] = node, self._size - before, self._deepest - depth
         self._deepest = max(deepest, self._deepest)
         return node
 
-    def _count(self, node: Node, values: int, depth: int) -> None:
-        self._values += values
+    def _count(self, node: Node, size: int, depth: int) -> None:
+        self._size += size
         self._deepest = max(self._deepest, depth)
-        if self._values > MAX_VALUES:
-            raise node.error(f"with its aliases written out, the file holds more than {MAX_VALUES} values")
+        if self._size > MAX_EXPANDED:
+            raise node.error(f"with its aliases written out, the file is beyond the limit of {MAX_EXPANDED >> 20} MiB")
         if depth > MAX_DEPTH:
             raise node.error(f"values are nested more than {MAX_DEPTH} deep")
 
