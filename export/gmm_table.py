@@ -28,7 +28,7 @@ def _flattened(stage: Stage) -> Iterator[Stage]:
 
 
 def _as_one_map(linear: Series, width: int) -> tuple[np.ndarray, np.ndarray]:
-    """The weights on a stack of frames, (outputs, inputs), and the biases: the response to each impulse, and to none."""
+    """Weights (outputs, inputs) on a stack of frames, and biases: the response to each impulse, and to none."""
     size, strength = (2 * linear.delay + 1) * width, 1024  # a strong impulse is not lost in the rounding of the biases
     impulses = strength * np.eye(size + 1, size, dtype=np.float32)
     responses = np.array([linear.apply(impulse.reshape(-1, width))[linear.delay] for impulse in impulses])
@@ -45,7 +45,7 @@ def _gaussians(model: Mixtures, padding: int) -> list[np.ndarray]:
 
 
 def gmm_table(pipeline: Pipeline) -> bytes | None:
-    """None unless the stages are MFCC, perhaps a running mean, linear maps and one stream of units, and small enough."""
+    """None unless the stages are MFCC, perhaps a running mean, linear maps and one stream of units, and they fit."""
     source, *stages = _flattened(pipeline.features)
     mean = stages.pop(0) if stages and isinstance(stages[0], RunningMean) else None
     model, linear = pipeline.states.scorer if isinstance(pipeline.states, Units) else None, Series(tuple(stages))

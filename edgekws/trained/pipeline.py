@@ -16,10 +16,10 @@ from .states import Templates, Units
 
 # Costs are scaled so that a frame of one word, aligned with another word, costs this much on average.
 UNRELATED_COST = 0.4
-REWARD = 0.36  # below that, so that only a path that fits gains on the background
+REWARD = 0.25  # below that, so that only a path that fits gains on the background
 LOWEST_COST, HIGHEST_COST = -0.5, 1.25  # a click or an odd frame must not decide alone
-STAY_COST = 0.08
-SPEECH_SLOPE = 4  # how quickly a frame becomes speech as silence falls behind the best other unit
+STAY_COST = 0.16
+SPEECH_SLOPE = 2  # how quickly a frame becomes speech as silence falls behind the best other unit
 MAX_COMPARED = 12  # takes with which each take is compared
 
 

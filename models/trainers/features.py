@@ -25,12 +25,12 @@ def default_encoder() -> EncoderModel:
     return cast(EncoderModel, open_model())
 
 
-def _mfcc(windows: Frames, corpus: Corpus, *, coefficients: int = 13) -> Stage:
+def _mfcc(windows: Frames, corpus: Corpus, *, coefficients: int = 10) -> Stage:
     return Mfcc(coefficients)
 
 
 def _plp(mel: bool) -> Callable[..., Stage]:
-    def make(windows: Frames, corpus: Corpus, *, coefficients: int = 13) -> Stage:
+    def make(windows: Frames, corpus: Corpus, *, coefficients: int = 10) -> Stage:
         return Plp(coefficients, mel)
 
     return make

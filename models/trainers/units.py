@@ -25,7 +25,7 @@ Relabel = Callable[[Examples, float], list[np.ndarray]]
 class UnitOptions:
     units: int = 128
     components: int = 4
-    switch_penalty: float = 1.5
+    switch_penalty: float = 1.0
     search: str = "approximate"
 
 

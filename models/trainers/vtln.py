@@ -21,7 +21,7 @@ def _voice(rows: np.ndarray) -> Mixtures:
     return Mixtures(model.means * spread, model.variances * spread**2, model.weights)
 
 
-def vtln(windows: Frames, corpus: Corpus, *, coefficients: int = 13) -> Stage:
+def vtln(windows: Frames, corpus: Corpus, *, coefficients: int = 10) -> Stage:
     """Each stretch of speech gets its most likely warp, and the voice is fitted to the warped frames, in turn."""
     pieces = tqdm(corpus.stretches[:: 1 + len(corpus.stretches) // MAX_STRETCHES], desc="warps")
     cepstra, neutral = [warped_cepstra(piece.of(windows), coefficients) for piece in pieces], WARPS.index(1)
