@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import re
 import stat
 from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
@@ -37,7 +38,7 @@ logger = logging.getLogger(__name__)
 
 
 class _CutOff(InputError):
-    """Raised after the last block of a WAV that is shorter than its header says."""
+    """Raised after the last block of a file that is shorter than it should be."""
 
 
 def read_clip(path: PathLike, max_seconds: float) -> np.ndarray:
@@ -166,12 +167,24 @@ def _libsndfile_blocks(file: IO[bytes]) -> Blocks:
     file.seek(0)
     try:
         with Forwards(os.dup(file.fileno())) as sound:  # libsndfile closes its descriptor even if it fails to open
-            rate = check_rate(sound.samplerate)
+            rate, length = check_rate(sound.samplerate), 0
             while len(block := sound.read(BLOCK_FRAMES, dtype="float32", always_2d=True)):
+                length += len(block)
                 yield rate, block
+            # libsndfile reads Ogg and AIFF to wherever they stop, and tells of it only in its log.
+            if re.search(r"lacks an end-of-stream bit|SSND : \d+ \(should be", sound.extra_info) or (
+                sound.format == "MP3" and length < sound.frames - rate // 10 and _states_length(file)
+            ):
+                raise _CutOff(f"it is cut off after {length / rate:.1f} seconds")
     except soundfile.LibsndfileError as error:
         cause = error.error_string.removeprefix("Error : ").rstrip(".")
         raise InputError(f"it is not audio, or it is damaged or cut off ({cause})") from error
+
+
+def _states_length(mp3: IO[bytes]) -> bool:
+    """Without this header, an MP3's length is a guess from the first frame's bit rate."""
+    mp3.seek(0)
+    return bool(re.search(rb"(Xing|Info)\0\0\0", mp3.read(pcm_stream.READ_BYTES)))
 
 
 def _ffmpeg_format(signature: bytes) -> tuple[str, str] | None:

@@ -62,7 +62,8 @@ class LiveRecognizer:
     ) -> None:
         self.folder, self.on_reload = Path(folder).absolute(), on_reload
         self._on_near_miss, self._near_misses = on_near_miss, list[Detection]()
-        self._options = recognizer_options | {"on_near_miss": self._near_misses.append if on_near_miss else None}
+        self._options = recognizer_options
+        self._options["on_near_miss"] = self._near_misses.append if on_near_miss else None
         self._rate = recognizer_options.get("sample_rate", RATE)
         self._loading, self._next_poll = threading.Lock(), 0.0
         self._allow_empty = allow_empty

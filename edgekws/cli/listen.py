@@ -11,16 +11,16 @@ example:
 
 import argparse
 import contextlib
-import functools
 import sys
+from collections.abc import Callable
 
 import numpy as np
 
 from ..detection import Detection
+from ..errors import EdgeKwsError
 from ..features import RATE
 from ..levels import level_db
 from ..live import LiveRecognizer
-from ..services.automation import Automation
 from ..systemd import Notifier
 from . import inputs, output
 
@@ -53,9 +53,18 @@ def _listen(arguments: argparse.Namespace) -> None:
         backend=arguments.backend,
         on_near_miss=explain if arguments.verbose else None,
     )
+
+    def report(detections: list[Detection]) -> None:
+        for detection in detections:
+            actions.handle(detection)
+            if arguments.json:
+                output.print_json(output.detection_record(detection))
+            else:
+                output.print_result(output.detection_line(detection))
+
     notifier, levels = Notifier(), _LevelDisplay() if arguments.verbose else None
-    with inputs.open_input(arguments) as source, Automation(recognizer) as automation:
-        report = functools.partial(_report, automation=automation, as_json=arguments.json)
+    with inputs.open_input(arguments) as source, contextlib.ExitStack() as stack:
+        actions = _Actions(recognizer, stack)
         if arguments.input is None or arguments.verbose:
             output.note(f"listening to {source.name} for {output.counted(len(recognizer.commands), 'command')}")
         notifier.ready()
@@ -64,6 +73,7 @@ def _listen(arguments: argparse.Namespace) -> None:
                 notifier.alive()
             if levels:
                 levels.push(chunk)
+            actions.follow_settings()
             report(recognizer.feed(chunk))
             if output.reader_has_gone():
                 return
@@ -72,13 +82,32 @@ def _listen(arguments: argparse.Namespace) -> None:
             levels.show()
 
 
-def _report(detections: list[Detection], automation: Automation, as_json: bool) -> None:
-    for detection in detections:
-        automation.handle(detection)
-        if as_json:
-            output.print_json(output.detection_record(detection))
-        else:
-            output.print_result(output.detection_line(detection))
+class _Actions:
+    """Starts the automation only once the settings need it, as importing it slows the start by a quarter."""
+
+    def __init__(self, recognizer: LiveRecognizer, stack: contextlib.ExitStack) -> None:
+        self._recognizer, self._stack = recognizer, stack
+        self._handle: Callable[[Detection], None] | None = None
+        self._start_if_needed()
+
+    def follow_settings(self) -> None:
+        if not self._handle and self._recognizer.settings is not self._settings:
+            try:
+                self._start_if_needed()
+            except EdgeKwsError as error:  # a broken change does not end listening
+                output.note(f"warning: no actions run until this is put right: {error}")
+
+    def handle(self, detection: Detection) -> None:
+        self.follow_settings()
+        if self._handle:
+            self._handle(detection)
+
+    def _start_if_needed(self) -> None:
+        self._settings = self._recognizer.settings
+        if self._settings.actions or self._settings.mqtt:
+            from ..services.automation import Automation
+
+            self._handle = self._stack.enter_context(Automation(self._recognizer)).handle
 
 
 class _LevelDisplay:

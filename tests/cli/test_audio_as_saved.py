@@ -202,6 +202,15 @@ def test_a_wav_cut_off_in_a_word_is_no_take_but_is_listened_to(folder, tmp_path)
     assert listened.commands[0] == SAID and "cut off" in listened.err
 
 
+@pytest.mark.parametrize("format", ["OGG", "MP3", "AIFF"])
+def test_other_formats_cut_off_in_a_sound_are_no_takes(tmp_path, format):
+    whole = encoded(np.random.default_rng(0).uniform(-0.3, 0.3, 80000), format=format)
+    (path := tmp_path / "take").write_bytes(whole)
+    assert len(read_clip(path, 60)) == 80000
+    path.write_bytes(whole[: len(whole) * 2 // 3])
+    edgekws("enroll", tmp_path / "new", SAID, path).refuses(path, "cut off after")
+
+
 def test_a_long_file_is_streamed_and_is_no_take(tmp_path):
     path = save(tmp_path / "long.wav", np.resize(CLEAN, 16000 * 200))
     tracemalloc.start()

@@ -3,6 +3,7 @@ import os
 import signal
 import socket
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -10,6 +11,14 @@ from cli_support import PATIENCE, Process, edgekws, pcm, save, silence, spaced
 from conftest import KITCHEN, enroll_spoken, speak
 
 from edgekws import Vocabulary
+
+
+def feed_until_reloaded(listener):
+    deadline = time.monotonic() + PATIENCE
+    while not listener.lines["stderr"] and time.monotonic() < deadline:
+        listener.send(pcm(silence(0.1)))
+        time.sleep(0.05)
+    listener.expect("reloaded")
 
 
 def test_a_file_gives_lines_or_json(kitchen, tmp_path):
@@ -30,12 +39,12 @@ def test_verbose_shows_the_level_and_why_a_command_was_missed(kitchen, tmp_path)
 
 
 def test_a_quiet_house_wakes_nothing(kitchen, tmp_path):
-    time, clicks = np.arange(48000) / 16000, silence(3)
+    clock, clicks = np.arange(48000) / 16000, silence(3)
     clicks[::7000] = 0.9
     sounds = (
-        0.3 * np.sin(2 * np.pi * 50 * time),
+        0.3 * np.sin(2 * np.pi * 50 * clock),
         np.random.default_rng(0).normal(0, 0.02, 48000),
-        0 * time + 0.4,
+        0 * clock + 0.4,
         clicks,
     )
     assert edgekws("listen", kitchen, "--input", save(tmp_path / "house.wav", spaced(*sounds)), "--json").commands == []
@@ -50,9 +59,25 @@ def test_bad_arguments_get_one_line(kitchen, tmp_path):
     edgekws("listen", kitchen, "--input", "-", "--device", "USB").refuses("--device")
 
 
+def add_action(kitchen, path):
+    action = {"run": [sys.executable, "-c", "import sys; open(sys.argv[1], 'w').close()", str(path)]}
+    (kitchen / "new.yaml").write_text(json.dumps({"actions": {KITCHEN[0]: action}}))
+    (kitchen / "new.yaml").rename(kitchen / "settings.yaml")
+
+
+def test_the_first_action_can_be_added_while_listening(kitchen, tmp_path):
+    with Process("listen", kitchen, "--input", "-", "--json") as listener:
+        listener.send(pcm(spaced(speak(KITCHEN[1]))))
+        listener.detection()
+        add_action(kitchen, tmp_path / "done")
+        feed_until_reloaded(listener)
+        listener.send(pcm(speak(KITCHEN[0])))
+        listener.child.stdin.close()
+        assert listener.finish().commands == [KITCHEN[1], KITCHEN[0]] and (tmp_path / "done").exists()
+
+
 def test_actions_run(kitchen, tmp_path):
-    action = {"run": [sys.executable, "-c", "import sys; open(sys.argv[1], 'w').close()", str(tmp_path / "done")]}
-    (kitchen / "settings.yaml").write_text(json.dumps({"actions": {KITCHEN[0]: action}}))
+    add_action(kitchen, tmp_path / "done")
     result = edgekws("listen", kitchen, "--input", save(tmp_path / "said.wav", speak(KITCHEN[0])), "--json")
     assert result.commands == [KITCHEN[0]] and (tmp_path / "done").exists()
 
@@ -84,9 +109,7 @@ def test_a_new_command_is_picked_up_and_printed_in_any_locale(kitchen):
         listener.send(pcm(spaced(speak(KITCHEN[0]))))
         listener.detection()
         enroll_spoken(Vocabulary(kitchen), "make some café")
-        while not listener.lines["stderr"]:
-            listener.send(pcm(silence(0.1)))
-        listener.expect("reloaded")
+        feed_until_reloaded(listener)
         listener.send(pcm(speak("make some café")))
         listener.child.stdin.close()
         assert listener.finish().commands == [KITCHEN[0], "make some café"]
@@ -114,4 +137,14 @@ def test_listening_imports_no_extra(kitchen):
         listener.child.stdin.close()
         imported = {line.split("|")[-1].strip().split(".")[0] for line in listener.finish().err.splitlines()}
     assert "numpy" in imported
-    assert not imported & {"torch", "scipy", "numba", "matplotlib", "onnxruntime", "aiohttp", "paho", "sounddevice"}
+    assert not imported & {
+        "torch",
+        "scipy",
+        "numba",
+        "matplotlib",
+        "onnxruntime",
+        "aiohttp",
+        "paho",
+        "sounddevice",
+        "ssl",
+    }
