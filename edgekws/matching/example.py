@@ -18,7 +18,7 @@ from ..search import SLOWEST, SPARE_FRAMES, Rules, Search
 from ..settings import Settings
 from ..takes import Inspection
 from .recent import MAX_WAIT_FRAMES, Recent
-from .wording import SOUND_STEPS, WARP_COST
+from .wording import SOUND_STEPS, WARP_COST, worst_stretch
 
 # More lenient than in listening, as a place that is not proposed can never be ranked.
 REWARD, BEAM = 0.38, 3.0
@@ -95,8 +95,7 @@ class Example:
         cosines = [(self._warped(place) * self._states).sum(axis=1) for place in places]
         best = heapq.nlargest(FEEDBACK_PLACES, range(len(places)), key=lambda number: cosines[number].mean())
         feedback = {number: FEEDBACK_WEIGHT * self._warped(places[number]) for number in best}
-        window = np.ones(min(SOUND_STEPS, len(self._states)))
         for number, (place, along) in enumerate(zip(places, cosines, strict=True)):
             together = unit_rows(sum((feedback[other] for other in best if other != number), self._states))
-            worst = np.convolve(along, window / len(window), "valid").min()
+            worst = worst_stretch(along, SOUND_STEPS)
             yield [along.mean(), worst, (together * self._warped(place)).sum(axis=1).mean(), len(along) ** -0.5]

@@ -8,7 +8,13 @@ from ..dtw import warp
 from .utterance import Utterance
 
 WARP_COST = 0.15
-SOUND_STEPS, SYLLABLE_STEPS = 5, 12  # stretches of the path over which a mismatch is averaged
+SOUND_STEPS, SYLLABLE_STEPS, WORD_STEPS = 5, 12, 32  # stretches of the path over which a mismatch is averaged
+
+
+def worst_stretch(cosines: np.ndarray, steps: int) -> float:
+    """The lowest mean of so many cosines in a row, or of all if there are fewer."""
+    steps = min(steps, len(cosines))
+    return float(np.convolve(cosines, np.full(steps, 1 / steps), "valid").min())
 
 
 @dataclass(frozen=True)
@@ -26,12 +32,11 @@ class Alignment:
 
     @property
     def evidence(self) -> list[float]:
-        """The worst stretches let one changed word count, however long the rest is."""
+        """Only the worst stretches count, so that one changed word tells however well the rest matches."""
         sizes = np.array([len(np.unique(frames)) for frames in (self.first, self.second)])
         return [
-            float(self.cosines.mean()),
-            float(self.smoothed(SOUND_STEPS).min()),
-            float(self.smoothed(SYLLABLE_STEPS).min()),
+            worst_stretch(self.cosines, WORD_STEPS),
+            worst_stretch(self.cosines, SYLLABLE_STEPS),
             self.background,
             float(np.log(len(self.cosines) / sizes.mean())),
             float(sizes.mean() ** -0.5),

@@ -46,8 +46,10 @@ def find_common(
 ) -> list[CommonStretch]:
     """The words and phrases that occur in both of two paths or arrays, best first. `method` is "ridge" or "hmm".
 
-    for stretch in find_common("monday.wav", "tuesday.wav"):
-        print(stretch.start, stretch.other_start)
+    Each may be up to ten minutes long.
+
+        for stretch in find_common("monday.wav", "tuesday.wav"):
+            print(stretch.start, stretch.other_start)
     """
     if method not in list(METHODS):
         raise InputError(f"there is no method {method!r}; choose one of {', '.join(METHODS)}")

@@ -55,5 +55,6 @@ def compare(
         from .picture import draw_alignment
 
         names = Path(label_of(first, ROLES[0])).name, Path(label_of(second, ROLES[1])).name
-        draw_alignment(Path(picture), one, other, names, f"Same {'speaker' if speaker else 'words'}: {score:.2f}")
+        title = f"Probability of the same {'speaker' if speaker else 'words'}: {score:.2f}"
+        draw_alignment(Path(picture), one, other, names, title)
     return score

@@ -101,6 +101,8 @@ class Simulation:
             if utterance.held_out and str(index) in self._labelled and utterance.end - utterance.start > FILLER_FRAMES
             if not sought & {phones for phones, _, _ in self._labelled[str(index)]}
         ]
+        if not laid or not fillers:
+            raise ValueError("too few long words recur, or too little speech is held out; add corpora to the recipe")
         parts, spans, at = [], [], 0
         for word, filler in zip(
             some(laid, len(laid), self._rng), itertools.cycle(some(fillers, len(fillers), self._rng))
