@@ -1,9 +1,10 @@
 """Search streams for one spoken example: the decoder proposes places, and the best of them are weighed again."""
 
+import functools
 import heapq
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import soxr
@@ -11,6 +12,7 @@ import soxr
 from .. import tables
 from .._core import Core
 from ..audio import to_pcm
+from ..bundle import DEFAULT, Bundle
 from ..dtw import unit_rows, warp
 from ..encoder import EncoderModel
 from ..features import FRAME, RATE
@@ -21,7 +23,9 @@ from .recent import MAX_WAIT_FRAMES, Recent
 from .wording import SOUND_STEPS, WARP_COST, worst_stretch
 
 # More lenient than in listening, as a place that is not proposed can never be ranked.
-REWARD, BEAM = 0.38, 3.0
+LENIENT = {"reward": 0.38, "beam": 3.0, "gate": -0.03}
+# Listening softens the costs of doubtful frames. Under so high a reward, any speech would then match.
+PLAIN_SCORING = {"full_confidence": 0.001, "max_cost": 2.0}
 NAME = "example"
 VOICE_SCALES = (0.88, 1.13)  # the example is also heard as from a smaller and a larger speaker
 FEEDBACK_PLACES, FEEDBACK_WEIGHT = 3, 0.5  # against the example's 1
@@ -44,6 +48,14 @@ def encoded(blocks: Iterable[np.ndarray], encoder: EncoderModel) -> Iterator[np.
         yield np.ascontiguousarray(rows[:, : encoder.units.shape[1] + 1])
 
 
+@functools.cache
+def _searching_encoder() -> EncoderModel:
+    bundle = Bundle(DEFAULT)
+    bundle.manifest["search"] |= LENIENT
+    bundle.manifest["scoring"] |= PLAIN_SCORING
+    return EncoderModel(bundle)
+
+
 def _variants(take: Inspection) -> Iterator[tuple[np.ndarray, slice]]:
     """The take as it is, in other voices, and amid speech, for which its own sound played backwards stands in."""
     start, stop = take.spoken.start, take.spoken.stop
@@ -56,12 +68,12 @@ def _variants(take: Inspection) -> Iterator[tuple[np.ndarray, slice]]:
 
 
 class Example:
-    def __init__(self, take: Inspection, encoder: EncoderModel) -> None:
-        variants = list(_variants(take))
-        word = encoder.word_model(variants, [False] * len(variants))
+    def __init__(self, take: Inspection) -> None:
+        encoder, variants = _searching_encoder(), list(_variants(take))
+        word = encoder.merge(variants, [False] * len(variants))
         self._encoder, self._states = encoder, word.outline
         self._longest = round(SLOWEST * max(len(chain.states) for chain in word.chains)) + SPARE_FRAMES
-        search = Search(Settings().graph([NAME]), {NAME: word}, replace(encoder.search, reward=REWARD, beam=BEAM))
+        search = Search(Settings().graph([NAME]), {NAME: word}, encoder.search)
         self._core = Core(b"", encoder.states_table(search.chains), search.table(Rules({NAME: 0.0})), False)
 
     def _proposals(self, number: int, stream: Iterable[np.ndarray]) -> Iterator[tuple[float, Place]]:

@@ -51,7 +51,7 @@ def load_example(query: Audio, sample_rate: int) -> Example:
         raise InputError(f"{label}: {error}") from error
     for warning in take.warnings:
         logger.warning("%s %s", label, warning)
-    return Example(take, encoder)
+    return Example(take)
 
 
 def _array_blocks(samples: np.ndarray, sample_rate: int, label: str) -> Iterator[np.ndarray]:

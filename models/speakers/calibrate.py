@@ -112,7 +112,7 @@ class Simulation:
             spans.append((word.phones, at - 1 - (word.end - word.start) / 2))
         rows = list(encoded([to_pcm(np.concatenate(parts))], self.encoder))
         for query in queries:
-            example = Example(reinspect(string(self._store, [query], self._rng)[0], self.encoder), self.encoder)
+            example = Example(reinspect(string(self._store, [query], self._rng)[0], self.encoder))
             places, middles = example.places([rows], PLACES), [at for phones, at in spans if phones == query.phones]
             for place, evidence in zip(places, example.evidence(places), strict=True):
                 yield evidence, any(place.start <= middle < place.end for middle in middles)
