@@ -1,0 +1,242 @@
+"""From a folder of synthetic words to listening."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+import soxr
+from conftest import KITCHEN, enroll_spoken, speak
+
+from edgekws import Recognizer, Vocabulary, tables, takes
+from edgekws._core import Core
+from edgekws.cli import main
+from edgekws.errors import InputError
+from edgekws.models.trainers import calibration
+from edgekws.models.trainers.bundle import write_model
+from edgekws.models.trainers.corpus import Corpus
+from edgekws.models.trainers.layouts import list_corpus
+from edgekws.models.trainers.pipeline import Trainer
+from edgekws.models.trainers.recipe import Step, parse_recipe, read_recipe, shipped_names
+from edgekws.search import Rules, Search
+from edgekws.trained.cepstra import Framer
+from edgekws.trained.vtln import WARPS, warped_cepstra
+from edgekws.yaml_nodes import parse_yaml
+
+WORDS = ("window", "seven apples", "tomorrow", "night light", "mystic", "coffee please", "the zoo", "yellow boat",
+         "thank you", "morning", "shop door", "ice cube")  # fmt: skip
+SMALL = "{units: 32, components: 2}"
+
+
+def recipe(features, states):
+    return parse_recipe(parse_yaml(f"features: {features}\nstates: {states}", "recipe.yaml"))
+
+
+@pytest.fixture(scope="module")
+def words(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("words")
+    for word in WORDS:
+        (folder / word).mkdir()
+        for speed in (120, 135, 150, 165):
+            soundfile.write(folder / word / f"espeak_{speed}.wav", speak(word, speed=speed), 16000)
+    (folder / "window" / "broken.wav").write_text("not audio")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def trainer(words):
+    return Trainer(Corpus(list_corpus(words, language="en")))
+
+
+def train(*arguments):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calibration, "VOCABULARIES", 6)
+        return main(["train", *map(str, arguments)])
+
+
+@pytest.fixture(scope="module")
+def units(words, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("model") / "units"
+    assert train("units", words, "--out", folder) == 0
+    return folder
+
+
+def heard(model, *texts):
+    recognizer = Recognizer(enroll_spoken(Vocabulary(model=model), *KITCHEN))
+    noises = np.random.default_rng(0).normal(0, 0.02, 32000), 0.1 * np.sin(np.arange(32000) / 50), np.zeros(16000)
+    audio = np.concatenate([*map(speak, texts), *noises])
+    return [detection.command for detection in recognizer.feed(audio) + recognizer.flush()]
+
+
+def test_units_hear_new_commands_and_reject_the_rest(units):
+    assert heard(units, *KITCHEN, "where is my umbrella", "a quick brown fox jumps over the lazy dog") == list(KITCHEN)
+
+
+def test_unlabelled_recordings_are_enough(words, tmp_path):
+    (tmp_path / "talk").mkdir()
+    soundfile.write(
+        tmp_path / "talk" / "all.wav", np.concatenate([soundfile.read(p)[0] for p in sorted(words.glob("*/e*"))]), 16000
+    )
+    assert train("free-units", tmp_path / "talk", "--out", tmp_path / "model") == 0
+    assert heard(tmp_path / "model", "open the door", "where is my umbrella") == ["open the door"]
+
+
+def test_listening_needs_no_training_package(units, tmp_path):
+    enroll_spoken(Vocabulary(tmp_path / "v", model=units), "lights on")
+    code = "import sys, edgekws as e; e.Recognizer(e.Vocabulary(sys.argv[1])); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code, tmp_path / "v"], text=True).split()
+    assert "edgekws.trained.model" in modules
+    assert not {"numba", "scipy", "torch", "tqdm"} & set(modules)
+
+
+def prepared(model):
+    """The kitchen's search, its table, and a clip of its second command."""
+    words = {}
+    for text in KITCHEN:
+        found = [takes.inspect(speak(text, speed=speed), model) for speed in (135, 165)]
+        words[text] = model.word_model([(take.pcm, take.spoken) for take in found], [False, False])
+    search = Search(calibration.word_graph(list(words)), words, model.search)
+    table = search.table(Rules(dict.fromkeys(words, 0.5)))
+    return search, table, np.pad(takes.prepare(speak(KITCHEN[1])), (0, 8000))
+
+
+def ranked(stream, pcm, chunk):
+    for at in range(0, len(pcm), chunk):
+        stream.feed(pcm[at : at + chunk])
+    stream.reset()
+    return np.frombuffer(stream.core.finish(), tables.EVENT)
+
+
+@pytest.mark.parametrize(
+    ("features", "states"),
+    [
+        ("[plp, subtract-mean, deltas]", f"{{lbg: {SMALL}}}"),
+        ("[vtln, deltas]", f"{{unsupervised-segments: {SMALL}}}"),
+        ("[{join: [mf-plp, amdf, harmonic-product, spectrum-derivative]}, lda]", f"{{joint-segments: {SMALL}}}"),
+        ("[{streams: [mfcc, [autocorrelation, deltas]]}]", f"{{centroid-aligned-segments: {SMALL}}}"),
+        ("[mfcc, {join: [[], [{phones: {hidden: 32}}, log, klt]]}]", "{free: {units: 32, search: exact}}"),
+        ("[mfcc, {articulation: {detector: fusion, hidden: 32}}, deltas, klt]", "{templates: {distance: mahalanobis}}"),
+        ("[mfcc, {phones: {hidden: 32}}]", "{templates: {distance: weighted-kl}}"),
+        ("[mfcc, deltas]", "{templates: {distance: verification}}"),
+        ("[encoder-embeddings]", "encoder-units"),
+    ],
+)
+def test_every_stage_ranks_the_same_for_any_chunking(trainer, tmp_path, features, states):
+    model = write_model(tmp_path, recipe(features, states), *trainer.pipeline(recipe(features, states)))
+    search, table, pcm = prepared(model)
+    stream = model.stream(search.chains, table, "auto", True)
+    whole = ranked(stream, pcm, len(pcm))
+    assert whole["command"][whole["cost"].argmin()] == 1
+    assert all(ranked(stream, pcm, chunk).tobytes() == whole.tobytes() for chunk in (211, 1280))
+    with pytest.raises(InputError, match="no fixed-point form"):
+        model.core_tables(search.chains)
+
+
+@pytest.mark.parametrize("features", ["[mfcc, level-slope, deltas]", "[mfcc, subtract-mean, lda]"])
+def test_the_c_core_agrees_with_floating_point(trainer, tmp_path, features):
+    model = write_model(tmp_path, recipe(features, "free"), *trainer.pipeline(recipe(features, "free")))
+    search, table, pcm = prepared(model)
+    stream, floating = model.stream(search.chains, table, "fixed", True), Core(b"", b"", table, True)
+    floating.feed_costs(
+        model.pipeline.costs(model.pipeline.rows(pcm), np.concatenate([c.states for c in search.chains]))
+    )
+    fixed, expected = ranked(stream, pcm, 211), np.frombuffer(floating.finish(), tables.EVENT)
+    assert fixed.tobytes() == ranked(stream, pcm, len(pcm)).tobytes()
+    assert (fixed["start"][1], fixed["end"][1]) == pytest.approx((expected["start"][1], expected["end"][1]), abs=1)
+    assert fixed["cost"] / tables.ONE == pytest.approx(expected["cost"] / tables.ONE, abs=0.3)
+
+    gmm, states = model.core_tables(search.chains)
+    assert len(gmm + states + table) < 128_000
+    strange = tables.pack(b"EKWU", len(search.chains[0].states), np.full(len(search.chains[0].states), -1, np.int8))
+    for broken, fault in (((gmm[:-8], states), "checksum"), ((gmm, strange), "belong"), ((gmm, b""), "cut off")):
+        with pytest.raises(ValueError, match=fault):
+            Core(*broken, table, False)
+
+
+def test_a_typed_word_is_a_phone_hmm_beside_the_spoken_template(trainer, tmp_path):
+    spelled = recipe("[mfcc, {phones: {hidden: 32}}]", "{templates: {distance: weighted-kl, phone_models: true}}")
+    model = write_model(tmp_path, spelled, *trainer.pipeline(spelled))
+    wrong = takes.inspect(speak("yellow boat"), model)  # so that only the phones can match
+    ipa = {"mystic": "mˈɪstɪk", "window": "wˈɪndoʊ", "zoo": "zˈuː"}
+    given = [(wrong.pcm, wrong.spoken)] * 2, [True, False]
+    words = {word: model.word_model_with_phones(*given, [phones]) for word, phones in ipa.items()}
+    search = Search(calibration.word_graph(list(words)), words, model.search)
+    assert len(search.chains) == 2 * len(words)
+    stream = model.stream(search.chains, search.table(Rules(dict.fromkeys(words, 0.5))), "auto", True)
+    for number, word in enumerate(words):
+        assert ranked(stream, takes.prepare(speak(word)), 1280)["cost"].argmin() == number
+
+
+def test_the_warp_search_undoes_a_shorter_or_longer_vocal_tract(trainer):
+    (stage,), warps = trainer.features((Step("vtln"),)).stages, []
+    for higher in (0.9, 1, 1.1):
+        pcm = takes.prepare(soxr.resample(speak("yellow window tomorrow morning"), 16000, 16000 / higher))
+        warps.append(WARPS[stage.warp_costs(warped_cepstra(Framer().push(pcm), 10)).sum(axis=0).argmin()])
+    assert warps == pytest.approx([1.1, 1, 0.9], abs=0.06)
+
+
+def test_transcripts_place_the_words_of_a_sentence(tmp_path):
+    lines, pairs = [], [(first, second) for first in WORDS[:6] for second in WORDS[6:]]
+    for number, (first, second) in enumerate(pairs):
+        soundfile.write(tmp_path / f"{number}.wav", np.concatenate([speak(first), speak(second)]), 16000)
+        lines.append(f"{number}.wav\t{first}, {second}.\ten\r\n")
+    (tmp_path / "transcripts.tsv").write_text("".join(lines), "utf-16")
+    corpus = Corpus(list_corpus(tmp_path))
+    for index, aligned in corpus.aligned.items():
+        pause = takes.LEAD_FRAMES + len(speak(pairs[index][0])) // 320
+        assert aligned.words[0][1].stop < pause < aligned.words[-1][1].start
+    assert max(map(len, corpus.words)) >= 6
+
+
+@pytest.mark.parametrize(
+    ("features", "states", "message"),
+    [
+        ("[mfc]", "free", "line 1: unknown stage 'mfc'.*mfcc"),
+        ("[]", "free", "expected a list of stages"),
+        ("[deltas]", "free", "needs features"),
+        ("[mfcc, plp]", "free", "must come first"),
+        ("[{join: [mfcc]}]", "free", "two or more"),
+        ("[{streams: [mfcc, plp]}]", "templates", "Gaussian units"),
+        ("[mfcc, {log: {context: 1}}]", "free", "no options"),
+        ("[mfcc]", "{free: {units: 9000}}", "line 2: .*4 to 256"),
+        ("[mfcc]", "{free: {unit: 9}}", "unknown option 'unit'"),
+        ("[mfcc]", "{templates: {distance: kl}}", "compares posteriors"),
+        ("[mfcc]", "encoder-units", "encoder-embeddings"),
+    ],
+)
+def test_a_faulty_recipe_is_refused_with_its_line(features, states, message):
+    with pytest.raises(InputError, match=message):
+        recipe(features, states)
+
+
+@pytest.mark.parametrize("name", shipped_names())
+def test_a_shipped_recipe_is_recorded_as_it_is_read(name):
+    assert parse_recipe(parse_yaml(json.dumps(read_recipe(name).describe()), name)) == read_recipe(name)
+
+
+def test_bad_input_is_one_line_and_leaves_nothing(words, units, tmp_path, capsys):
+    out = tmp_path / "model"
+    for arguments, message in [
+        (("unit", words, "--out", out), "'units'"),
+        (("units", tmp_path / "missing", "--out", out), "no such folder"),
+        (("units", tmp_path, "--out", out), "no recordings"),
+        (("units", words / "morning", "--out", out), "seconds of speech"),
+        (("units", words, "--layout", "unlabelled", "--out", out), "free-units"),
+        (("posteriors", words, "--out", out), "--language"),
+        (("units", words, "--out", units), "already exists"),
+    ]:
+        assert train(*arguments) == 2
+        assert message in capsys.readouterr().err.splitlines()[-1]
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_bundle_whose_stages_do_not_fit_is_called_damaged(trainer, tmp_path):
+    simple = recipe("[mfcc]", "templates")
+    pipeline, confusable_above = trainer.pipeline(simple)
+    write_model(tmp_path, simple, pipeline, confusable_above)
+    manifest = tmp_path / "manifest.json"
+    manifest.write_text(manifest.read_text().replace('"count": 10', '"count": 12'))
+    with pytest.raises(InputError, match="damaged"):
+        Vocabulary(model=tmp_path)
