@@ -66,6 +66,12 @@ def _array_blocks(samples: np.ndarray, sample_rate: int, label: str) -> Iterator
     yield converter.finish()
 
 
+def _blocks(recording: Audio, sample_rate: int, label: str) -> Iterator[np.ndarray]:
+    if isinstance(recording, str | os.PathLike):
+        return read_blocks(recording)
+    return _array_blocks(recording, sample_rate, label)
+
+
 class _Recordings:
     """Reads each in its turn, and notes how long it was."""
 
@@ -78,8 +84,8 @@ class _Recordings:
             yield encoded(self._pcm(recording, f"recording {number}"), default_encoder())
 
     def _pcm(self, recording: Audio, label: str) -> Iterator[np.ndarray]:
-        is_path, length = isinstance(recording, str | os.PathLike), 0
-        for block in read_blocks(recording) if is_path else _array_blocks(recording, self._sample_rate, label):
+        length = 0
+        for block in _blocks(recording, self._sample_rate, label):
             length += len(block)
             yield audio.to_pcm(block)
         self._seconds.append(length / RATE)

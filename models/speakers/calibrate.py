@@ -50,7 +50,7 @@ class Simulation:
                 self._lexicons.setdefault(same_language[0].corpus, []).append(lexicon)
 
     def _one(self, items: Sequence) -> Any:
-        return items[self._rng.integers(len(items))]
+        return items[int(self._rng.integers(len(items)))]
 
     def _say(self, words: Sequence[Word], disturb: bool = False) -> String:
         audio, spans = string(self._store, words, self._rng)

@@ -41,7 +41,7 @@ def gather(store: Store, recipe: dict[str, Any], acoustics: Acoustics, rng: np.r
         span = slice(utterance.start, min(utterance.end, utterance.start + MAX_FRAMES))
         if utterance.corpus in recipe["corpora"] and not utterance.held_out and states[span].max() > 0:
             by_speaker[utterance.speaker].append(span)
-    parts, labels, at = [], [], 0
+    parts, labels, at = list[np.ndarray](), [], 0
     for speaker, spans in enumerate(spans for spans in by_speaker.values() if len(spans) > 1):
         for span in spans[: recipe["utterances_a_speaker"]]:
             spoken = states[span] > 0
