@@ -17,6 +17,7 @@ from .search import SearchSettings
 from .word_model import Chain, MergeSettings, WordModel, merge_takes
 
 STATE_SCALE_ONE = 2**22
+SCORING = ("speech_below", "silence_above", "full_confidence", "max_cost")  # see device/core/scorer.h
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class EncoderModel:
         self.search = SearchSettings.of(bundle)
         self.confusable_above = float(manifest["confusable_above"])
         self._merging = MergeSettings(**manifest["word_models"])
-        self._silence_cosines = tables.fixed(manifest["silence_cosines"]).reshape(2)
+        self._margin_frames = int(manifest["margin_frames"])
+        self._scoring = tables.fixed([manifest["scoring"][name] for name in SCORING])
 
     def encoder_rows(self, pcm: np.ndarray) -> np.ndarray:
         """What the fixed-point encoder gives for a whole recording: embedding, level and label logits."""
@@ -62,14 +64,20 @@ class EncoderModel:
         return 1 - self.encode(pcm).phones[:, 0]
 
     def word_model(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
-        sequences = [self.encode(pcm).embeddings[spoken] for pcm, spoken in takes]
+        """The chains begin and end with a little of the quiet around the takes, which marks the word's edges."""
+        margin = self._margin_frames
+        return self.merge([(pcm, slice(max(0, s.start - margin), s.stop + margin)) for pcm, s in takes], typed)
+
+    def merge(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
+        """A word model of exactly these frames."""
+        sequences = [self.encode(pcm).embeddings[frames] for pcm, frames in takes]
         return merge_takes(sequences, typed, self.units[0], self._merging)
 
     def states_table(self, chains: Sequence[Chain]) -> bytes:
         states = np.concatenate([chain.states for chain in chains])
         vectors, scales = tables.quantise_rows(tables.pad_rows(np.concatenate([self.units, states])))
         sizes = [self.units.shape[1], len(self.units), len(states), self.delay_frames]
-        return tables.pack(b"EKWS", sizes, self._silence_cosines, vectors, tables.fixed(scales, STATE_SCALE_ONE))
+        return tables.pack(b"EKWS", sizes, self._scoring, vectors, tables.fixed(scales, STATE_SCALE_ONE))
 
     def core_tables(self, chains: Sequence[Chain]) -> tuple[bytes, bytes]:
         """The encoder and states tables, with which the C core needs no Python."""

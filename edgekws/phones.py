@@ -35,7 +35,7 @@ PHONES = tuple(dict.fromkeys("".join(ARTICULATION.values())))
 
 # Rare letters, each followed by the phone that stands in for it.
 _STAND_INS = "gɡ ɐʌ ɒɔ ɜə ɝɚ ɘə ɵə ɤʌ ɯɨ ʉu ᵻɪ ʏy œø ɶø βv ʋv ɸf ʂʃ ʐʒ ʑʒ çɕ ʝj χx ʀʁ ɦh ʈt ɖd ɳn ɴn ɱm ɭl ɫl ɽɾ ɻɹ ɥy ʍw ɓb ɗd εɛ"  # noqa: E501
-_NEAREST = {rare: common for rare, common in _STAND_INS.split()}
+_NEAREST = {pair[0]: pair[1] for pair in _STAND_INS.split()}
 
 
 def phones_of(ipa: str) -> str:

@@ -123,7 +123,7 @@ class Search:
         traits = tables.fixed([(np.log2(chain.takes), chain.agreement, chain.variety) for chain in self.chains])
         return np.column_stack([np.cumsum(sizes) - sizes, sizes, traits])
 
-    def _arc_records(self, max_pause: int) -> list[tuple[int, ...]]:
+    def _arc_records(self, max_pause: int) -> list[tuple[int, int, int, int, int]]:
         records, oldest = [], {0: -max_pause}
         for arc, number in self._spelled:
             longest = round(SLOWEST * len(self.chains[number].stay_costs)) + SPARE_FRAMES

@@ -14,7 +14,7 @@ CERTAIN = 32768  # a score of 1, which no candidate reaches
 ROW_STEP = 8
 MAX_WORDS = 32
 MAX_FRAMES = 3000
-CONTEXT_FRAMES = 7
+CONTEXT_FRAMES = 5
 
 EVIDENCE = (
     "frame_cost", "state_cost", "worst_stretch", "last_stretch", "log_frames", "log_stretch", "lead", "background",

@@ -11,11 +11,14 @@ from .model import Model
 
 MAX_TAKE_SECONDS = 60
 MAX_COMMAND_SECONDS = 10
-LEAD_FRAMES = 10  # of silence put around a clip, which may be cut tight
+LEAD_FRAMES = 10  # put around a clip, which may be cut tight
+UNTRIMMED_FRAMES = 50  # in a shorter clip, the quietest stretch may be a consonant
 MIN_FRAMES = 4
 SILENT_PEAK = 5e-5
 MIN_CONTRAST_DB = 8  # a sound that is not speech must stand this far above the rest of the take
-RANGE_DB = 42  # below the loudest frame; anything fainter is a breath or an echo
+RANGE_DB = 36  # below the loudest syllable; anything fainter is a breath or an echo
+SYLLABLE_DB = 22  # likewise; the faintest vowel
+CONSONANT_FRAMES = 11
 MAX_PAUSE_FRAMES = 35  # between the words of one command
 MAX_GAP_FRAMES = 8  # before a released stop or another brief sound that still belongs to the word
 BRIEF_FRAMES = 6
@@ -32,10 +35,21 @@ class Inspection:
 
 
 def prepare(clip: np.ndarray) -> np.ndarray:
-    """A clip as 16-bit samples at a level that suits the models, with silence either side."""
+    """A clip as 16-bit samples at a level that suits the models, with LEAD_FRAMES of quiet either side."""
     centred = clip - clip.mean() if len(clip) else clip
     peak = max(float(np.abs(centred).max(initial=0)), SILENT_PEAK)
-    return np.pad(to_pcm(centred * (min(max(peak, 0.1), 0.9) / peak)), LEAD_FRAMES * FRAME)
+    pcm = to_pcm(centred * (min(max(peak, 0.1), 0.9) / peak))
+    quiet = _quiet_stretch(pcm)
+    return np.concatenate([quiet, pcm, quiet])
+
+
+def _quiet_stretch(pcm: np.ndarray) -> np.ndarray:
+    """The clip's own background, as noise that sets in after pure silence sounds like a word. Zeros if it has none."""
+    if len(pcm) >= UNTRIMMED_FRAMES * FRAME:
+        loudest = np.lib.stride_tricks.sliding_window_view(_levels(pcm), LEAD_FRAMES).max(axis=1)
+        if np.ptp(loudest) > NOISY_BELOW_DB:
+            return pcm[loudest.argmin() * FRAME :][: LEAD_FRAMES * FRAME]
+    return np.zeros(LEAD_FRAMES * FRAME, np.int16)
 
 
 def _levels(pcm: np.ndarray) -> np.ndarray:
@@ -48,7 +62,9 @@ def _main_stretch(active: np.ndarray, levels: np.ndarray) -> slice | None:
     runs = [slice(int(start), int(stop)) for start, stop in edges.reshape(-1, 2)]
     if not runs:
         return None
-    main = max(runs, key=lambda run: np.minimum(10 ** (levels[run] / 20), 10 ** (np.median(levels[run]) / 20)).sum())
+    # The median and the root keep a short loud pop from outweighing a word.
+    words = [run for run in runs if run.stop - run.start >= MIN_FRAMES] or runs
+    main = max(words, key=lambda run: (run.stop - run.start) * 10 ** (np.median(levels[run]) / 30))
     start, stop = main.start, main.stop
     for run in runs[runs.index(main) + 1 :] + runs[: runs.index(main)][::-1]:
         is_word = run.stop - run.start >= BRIEF_FRAMES and levels[run].max() > levels[main].max() - FAINT_DB
@@ -66,7 +82,11 @@ def inspect(clip: np.ndarray, model: Model) -> Inspection:
     pcm, warnings = prepare(clip), []
     levels, speech = _levels(pcm), model.speech(pcm) > 0.5
     recorded = levels[LEAD_FRAMES:-LEAD_FRAMES]
-    spoken = _main_stretch(speech & (levels > levels[speech].max(initial=0) - RANGE_DB), levels)
+    speech[:LEAD_FRAMES] = speech[-LEAD_FRAMES:] = False
+    sustained = np.lib.stride_tricks.sliding_window_view(levels * speech, MIN_FRAMES).min(axis=1).max()
+    # Faint speech belongs to the command only beside a syllable; further off it is another voice.
+    near = np.convolve(speech & (levels > sustained - SYLLABLE_DB), np.ones(2 * CONSONANT_FRAMES + 1), "same") > 0
+    spoken = _main_stretch(speech & near & (levels > sustained - RANGE_DB), levels)
     if spoken is None or np.ptp(recorded) < MIN_CONTRAST_DB / 2:
         spoken = _main_stretch(levels > max(np.percentile(recorded, 20) + MIN_CONTRAST_DB, levels.max() - 30), levels)
         warnings.append("does not sound like speech, so it may never be recognised; say the command aloud")

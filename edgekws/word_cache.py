@@ -13,7 +13,7 @@ from .model import Model
 from .store import Entry
 from .word_model import Chain, WordModel
 
-BUILDER_VERSION = 2  # raise it when the same takes would give another word model
+BUILDER_VERSION = 3  # raise it when the same takes would give another word model
 
 
 def _key(entry: Entry, model: Model) -> str:

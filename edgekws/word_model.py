@@ -73,6 +73,9 @@ def _groups(alike: np.ndarray, alike_above: float) -> list[list[int]]:
 def _chain(takes: list[np.ndarray], alike: np.ndarray, silence: np.ndarray, settings: MergeSettings) -> Chain:
     states = _average(takes, takes[alike.sum(1).argmax()])
     stay_costs = np.interp(states @ silence, (0.6, 0.9), (settings.stay_cost, settings.pause_stay_cost))
+    # A token that lingered in the quiet at either end would only delay the detection.
+    for end in (stay_costs, stay_costs[::-1]):
+        end[: np.argmax(end == settings.stay_cost)] = 2 * settings.stay_cost
     agreement = alike.sum() / max(1, len(takes) * (len(takes) - 1))
     variety = 1 + (1 - (states[3:] * states[:-3]).sum(1)).sum() / 3
     return Chain(states.astype(np.float32), stay_costs, len(takes), float(agreement), float(variety))

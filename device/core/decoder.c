@@ -163,9 +163,9 @@ int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path) {
   return 1;
 }
 
-void ekws_decoder_drop_phrases(EkwsDecoder *decoder, int age) {
+void ekws_decoder_drop_older(EkwsDecoder *decoder, int age) {
   for (size_t i = 0; i < decoder->graph.token_count; i++)
-    if (decoder->tokens[i].link >= 0 && decoder->tokens[i].age > age) decoder->tokens[i] = dead;
+    if (decoder->tokens[i].age > age) decoder->tokens[i] = dead;
   for (int node = 1; node < decoder->graph.node_count; node++)
     if (decoder->junctions[node].waiting.age > age) decoder->junctions[node].waiting = dead;
 }

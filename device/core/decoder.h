@@ -57,7 +57,7 @@ void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, int32_t spee
 int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path);
 /* Whether an unfinished path, older than `age` frames, costs less than `cost`, plus `favour` after its first word. */
 int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost, int32_t favour);
-/* Ends the paths older than `age` frames that are past their first word, so that they keep no new phrase out. */
-void ekws_decoder_drop_phrases(EkwsDecoder *decoder, int age);
+/* Ends the paths older than `age` frames, so that they neither fire again nor keep a new path out. */
+void ekws_decoder_drop_older(EkwsDecoder *decoder, int age);
 
 #endif

@@ -5,7 +5,7 @@
 #include "decoder.h"
 #include "notes.h"
 
-#define EKWS_CONTEXT_FRAMES 7 /* either side; waiting for them is part of the delay */
+#define EKWS_CONTEXT_FRAMES 5 /* either side; waiting for them is part of the delay */
 #define EKWS_MAX_WAIT 150     /* frames after its end at which a candidate must be settled */
 
 /* All in Q10. Logarithms are to base 2. */

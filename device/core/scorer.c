@@ -22,6 +22,8 @@ const char *ekws_scorer_set_up(EkwsScorer *scorer, const void *table, size_t siz
   scorer->delay = ekws_read_number(&reader, 0, EKWS_MAX_DELAY);
   scorer->speech_below = ekws_read_number(&reader, -EKWS_ONE, EKWS_ONE);
   scorer->silence_above = ekws_read_number(&reader, scorer->speech_below + 1, 2 * EKWS_ONE);
+  scorer->full_confidence = ekws_read_number(&reader, 1, INT16_MAX);
+  scorer->max_cost = ekws_read_number(&reader, 0, INT16_MAX);
   ekws_require(&reader, scorer->dimensions % EKWS_COLUMN_STEP == 0, "the states have an odd number of dimensions");
   size_t rows = (size_t)padded_rows(scorer);
   scorer->vectors = ekws_read_weights(&reader, rows * (size_t)scorer->dimensions);
@@ -62,14 +64,18 @@ const int16_t *ekws_scorer_apply(EkwsScorer *scorer, const int16_t *frame, EkwsN
     scorer->frames_seen++;
     return NULL;
   }
-  int32_t length = cosines(scorer, frame);
+  int32_t confidence = cosines(scorer, frame) >> (EKWS_EMBEDDING_BITS - 10), max_cost = scorer->max_cost;
+  int32_t weight = confidence < scorer->full_confidence ? confidence * EKWS_ONE / scorer->full_confidence : EKWS_ONE;
   int16_t *units = scorer->costs, *states = units + scorer->unit_count, best = units[0];
   for (int i = 1; i < scorer->unit_count; i++) best = units[i] > best ? units[i] : best;
-  for (int i = 0; i < scorer->state_count; i++) states[i] = (int16_t)(best - states[i]);
+  for (int i = 0; i < scorer->state_count; i++) {
+    int32_t cost = ((best - states[i]) * weight) >> 10;
+    states[i] = (int16_t)(cost < max_cost ? cost : max_cost);
+  }
   int32_t speech = (scorer->silence_above - units[0]) * EKWS_ONE / (scorer->silence_above - scorer->speech_below);
   notes->speech = (int16_t)ekws_clamp(speech, 0, EKWS_ONE);
   notes->background = best;
-  notes->confidence = ekws_saturate(length >> (EKWS_EMBEDDING_BITS - 10));
+  notes->confidence = ekws_saturate(confidence);
   notes->level = scorer->levels[scorer->delay];
   return states;
 }

@@ -14,6 +14,8 @@ typedef struct {
   int dimensions, unit_count, state_count; /* unit 0 is silence */
   int delay;                               /* frames by which embeddings lag behind the audio */
   int32_t speech_below, silence_above;     /* the cosines with silence between which speech fades out */
+  int32_t full_confidence;                 /* the length below which an embedding's costs shrink with it */
+  int32_t max_cost;                        /* so that one spoilt frame cannot sink a word */
   const int8_t *vectors;                   /* the units', then the states' */
   const int32_t *scales;
   int16_t *costs;

@@ -4,6 +4,7 @@
 
 #include "fixed.h"
 
+#define BREATH_FRAMES 7 /* the longest gap between a wake word and a command that are said in one breath */
 #define PHRASE_FAVOUR 2 /* times the patience: how much a whole phrase is preferred to its pieces */
 
 const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t size, EkwsArena *arena) {
@@ -30,6 +31,7 @@ void ekws_search_reset(EkwsSearch *search) {
   memset(&search->settled, 0, sizeof search->settled);
   search->pending_count = search->settled_was_accepted = 0;
   search->awake_until = -1;
+  memset(&search->wake, 0, sizeof search->wake);
 }
 
 void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate, EkwsEvent *event) {
@@ -45,18 +47,40 @@ void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate,
   memcpy(event->arcs, path->arcs, (size_t)path->word_count * sizeof(int16_t));
 }
 
+/* Speech around a word counts against it, but a wake word and a command said in one breath explain each other. Each is
+   judged again with what surrounds the pair, and a wake word that had been rejected may now be reported after all. */
+static void judge_with_wake(EkwsSearch *search, EkwsEvent *command, EkwsHandler handler, void *context) {
+  EkwsEvent *wake = &search->wake;
+  command->evidence[EKWS_SPEECH_BEFORE] = wake->evidence[EKWS_SPEECH_BEFORE];
+  command->evidence[EKWS_RISE] = wake->evidence[EKWS_RISE];
+  command->evidence[EKWS_OVER_FLOOR] = wake->evidence[EKWS_OVER_FLOOR];
+  int32_t score = ekws_verifier_apply(&search->verifier, command->evidence);
+  if (score > command->score) command->score = score;
+  if (wake->accepted || command->score < search->thresholds[command->command]) return;
+  wake->evidence[EKWS_SPEECH_AFTER] = command->evidence[EKWS_SPEECH_AFTER];
+  wake->evidence[EKWS_FALL] = command->evidence[EKWS_FALL];
+  wake->score = ekws_verifier_apply(&search->verifier, wake->evidence);
+  wake->accepted = wake->score >= search->thresholds[wake->command];
+  if (!wake->accepted) return;
+  search->awake_until = wake->end + search->wake_frames;
+  handler(wake, context);
+}
+
 static void settle_first(EkwsSearch *search, EkwsHandler handler, void *context) {
   EkwsEvent event;
   search->settled = search->pending[0];
   memmove(search->pending, search->pending + 1, (size_t)--search->pending_count * sizeof(EkwsCandidate));
   ekws_search_judge(search, &search->settled, &event);
   int is_wake = event.command == search->wake_command;
+  if (!is_wake && search->wake.word_count && event.start <= search->wake.end + BREATH_FRAMES)
+    judge_with_wake(search, &event, handler, context);
   int counts = search->wake_command < 0 || is_wake || event.start <= search->awake_until;
   event.accepted = counts && event.score >= search->thresholds[event.command];
   if (event.accepted && is_wake) search->awake_until = event.end + search->wake_frames;
+  if (is_wake) search->wake = event;
   search->settled_was_accepted = event.accepted;
   if (event.accepted)
-    ekws_decoder_drop_phrases(&search->decoder, (int)(search->history.now - (event.start + event.end) / 2));
+    ekws_decoder_drop_older(&search->decoder, (int)(search->history.now - (event.start + event.end) / 2));
   handler(&event, context);
 }
 

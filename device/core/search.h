@@ -33,6 +33,7 @@ typedef struct {
   EkwsCandidate pending[EKWS_MAX_PENDING], settled; /* in order of time, none overlapping */
   int pending_count, settled_was_accepted;
   int64_t awake_until;
+  EkwsEvent wake; /* the last candidate for the wake word, accepted or not */
 } EkwsSearch;
 
 /* Returns NULL, or what is wrong with the table. */

@@ -11,7 +11,8 @@ import torch
 from ruamel.yaml import YAML
 from tqdm import trange
 
-from edgekws.model import open_model
+from edgekws.bundle import Bundle
+from edgekws.encoder import EncoderModel
 
 from . import calibrate, labels, lexicons, package, pitch, prepare, targets, teacher, train
 from .store import Store
@@ -24,7 +25,7 @@ def write_calibrated(store: Store, recipe: dict[str, Any], weights: Path, out: P
     settings, draft = recipe["calibration"], store.folder / "uncalibrated"
     files = package.encoder_files(store, recipe, dict(np.load(weights)))
     package.write(draft, recipe, files, calibrate.SILENT)
-    model = open_model(draft)
+    model = EncoderModel(Bundle(draft))
     simulator = Simulator(store, model, lexicons.build(store, recipe["seed"]), recipe["seed"])
     background = simulator.background(settings["background_hours"])
     trials = (simulator.trial() for _ in trange(settings["trials"], desc="calibration"))

@@ -40,13 +40,15 @@ class Outcome:
 
 
 def _kind(command: str, start: int, end: int, scene: Scene, is_background: bool) -> str | None:
-    """None if the truth is unknown: no transcript covers the talk between a scene's words."""
+    """None if the truth is unknown: for a part of the right word, and in the talk between a scene's words."""
     for said, first, last in scene.spans:
         shared = min(end, last) - max(start, first)
         if is_background and shared > 0:
             return None if command in said else ALARM
         if not is_background and 2 * shared > min(end - start, last - first):
-            return said if said in (OTHER, TWIN) else RIGHT if said == command else WRONG
+            if said == command:
+                return RIGHT if 2 * shared > last - first else None
+            return said if said in (OTHER, TWIN) else WRONG
     return None
 
 
@@ -61,9 +63,13 @@ def run_trial(trial: Trial, model: EncoderModel, background: Scene, first: int, 
     scenes = trial.scenes | {"background": Scene(background.rows[first : first + frames], spans)}
     evidence, kinds, conditions = [], [], []
     for condition, scene in scenes.items():
+        heard_until = 0
         for event in np.frombuffer(core.feed_frames(scene.rows) + core.finish(), tables.EVENT):
             command, start, end = search.commands[event["command"]], int(event["start"]), int(event["end"])
-            if kind := _kind(command, start, end, scene, condition == "background"):
+            kind = _kind(command, start, end, scene, condition == "background")
+            # Nothing is accepted here, so a word can be found a second time, which listening would not do.
+            if kind and not (kind == RIGHT and start + end < 2 * heard_until):
+                heard_until = end if kind == RIGHT else heard_until
                 evidence.append(event["evidence"] / tables.ONE)
                 kinds.append(kind)
                 conditions.append(condition)

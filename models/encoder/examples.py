@@ -59,11 +59,11 @@ class Examples:
         index = int(np.searchsorted(self._cumulative_odds, rng.random() * self._cumulative_odds[-1]))
         utterance, words = self._store.utterances[index], self._words.get(index)
         if utterance.end - utterance.start < 70:
-            return utterance.start + rng.integers(6), utterance.end - rng.integers(6)
+            return utterance.start + int(rng.integers(6)), utterance.end - int(rng.integers(6))
         if not words:
-            start = rng.integers(utterance.start, utterance.end - 40)
-            return start, min(utterance.end, start + rng.integers(40, 120))
-        count = min(len(words), rng.integers(1, 8))
+            start = int(rng.integers(utterance.start, utterance.end - 40))
+            return start, min(utterance.end, start + int(rng.integers(40, 120)))
+        count = min(len(words), int(rng.integers(1, 8)))
         first = int(np.clip(rng.integers(-1, len(words) - count + 2), 0, len(words) - count))
         start, end = words[first][0], words[first + count - 1][1]
         return (utterance.start if first == 0 else start), (utterance.end if first + count == len(words) else end)
@@ -72,7 +72,7 @@ class Examples:
         """Audio at unit level, and each frame's place in the store (-1 in a gap)."""
         rng = self._rng
         audio, source = np.zeros(frames * FRAME, np.float32), np.full(frames, -1)
-        at = rng.integers(16)
+        at = int(rng.integers(16))
         while at < frames:
             start, end = self._piece()
             size = min(end - start, frames - at)
@@ -82,7 +82,7 @@ class Examples:
             piece[: len(FADE)] *= FADE
             piece[-len(FADE) :] *= FADE[::-1]
             source[at : at + size] = np.arange(start, start + size)
-            at += size + (rng.integers(4) if rng.random() < 0.5 else rng.integers(4, 36))
+            at += size + int(rng.integers(4) if rng.random() < 0.5 else rng.integers(4, 36))
         return audio, source
 
     def _disturb(self, audio: np.ndarray, with_talker: bool) -> np.ndarray:

@@ -17,7 +17,7 @@ TONE_VOICES = ("cmn", "yue", "vi")  # espeak-ng prints their third tone as a vow
 
 
 def _pronunciations(store: Store) -> dict[int, list[str]]:
-    by_voice = defaultdict(dict)
+    by_voice: dict[str, dict[int, list[str]]] = defaultdict(dict)
     for index, utterance in enumerate(store.utterances):
         if utterance.text and (voice := espeak.voice_for(utterance.language)):
             by_voice[voice][index] = espeak.split_words(utterance.text)

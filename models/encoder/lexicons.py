@@ -76,7 +76,7 @@ def _replayed(cuts: Lexicon, rng: np.random.Generator) -> Lexicon:
 
 def _phrases(store: Store, rng: np.random.Generator) -> Iterator[tuple[str, list[str], list[str]]]:
     """A voice, then the text and the IPA of a phrase and of its twin, which has two other letters."""
-    sentences = defaultdict(list)
+    sentences: dict[str, list[str]] = defaultdict(list)
     for utterance in store.utterances:
         if utterance.corpus == "common-voice" and (voice := espeak.voice_for(utterance.language)):
             sentences[voice] += espeak.split_words(utterance.text)

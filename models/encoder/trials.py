@@ -78,7 +78,7 @@ class Simulator:
         for name, audio in [*items, ("", np.ones(1))]:
             gap = np.zeros(int(rng.uniform(0.7, 1.1) * RATE), np.float32)
             if condition == "embedded":
-                after, before = (int(rng.uniform(0, 0.2) * RATE) for _ in range(2))
+                after, before = (int(max(0, rng.uniform(-0.08, 0.2)) * RATE) for _ in range(2))
                 gap[after : len(gap) - before] = self._acoustics.talker(len(gap) - before - after)
             parts.append(gap)
             if name:
@@ -106,7 +106,8 @@ class Simulator:
         name, scenario, _ = USES[rng.choice(len(USES), p=shares / shares.sum())]
         lexicon, count = self._lexicons[name], int(rng.choice([1, 1, 2, 3, 3, 3, 3, 5, 8]))
         size = min(int(rng.choice([2, 5, 10, 10, 10, 10, 25])), len(lexicon.recordings) * 2 // 3)
-        words, cast = [str(word) for word in rng.permutation(sorted(lexicon.recordings))], {}
+        words = [str(word) for word in rng.permutation(sorted(lexicon.recordings))]
+        cast: dict[str, tuple[list, list, str]] = {}
         twins = set(lexicon.twins.values())
         for word in words:
             if (
@@ -151,7 +152,8 @@ class Simulator:
             parts, offset = [], at
             for index in (next(order) for _ in range(6)):
                 utterance = store.utterances[int(index)]
-                parts.append(store.samples(utterance.start + rng.integers(9), utterance.end - rng.integers(9)) * 20)
+                lead, tail = rng.integers(9, size=2).tolist()
+                parts.append(store.samples(utterance.start + lead, utterance.end - tail) * 20)
                 spans.append(("".join(word[0] for word in words[index]), offset, offset + len(parts[-1]) // FRAME))
                 offset += len(parts[-1]) // FRAME
             audio = self._disturb(np.concatenate(parts), str(rng.choice(["quiet"] * 5 + ["noise", "talker", "room"])))
