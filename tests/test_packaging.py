@@ -1,0 +1,54 @@
+"""Installed outside the checkout, the package is whole and light."""
+
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from conftest import require
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def run(*command, cwd):
+    result = subprocess.run([str(part) for part in command], cwd=cwd, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """A repository of the files that git does not ignore, and the sdist and the wheel built from it."""
+    require(shutil.which("git") and (ROOT / ".git").exists(), "needs a git checkout")
+    folder = tmp_path_factory.mktemp("built")
+    for name in run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT).split("\0"):
+        if (ROOT / name).is_file():
+            (folder / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / "source" / name)
+    for step in ("init -q", "add .", "-c user.name=test -c user.email=test@example.com commit -qm source"):
+        run("git", *step.split(), cwd=folder / "source")
+    run(sys.executable, "-m", "build", "--outdir", folder, cwd=folder / "source")
+    run(sys.executable, "-m", "venv", folder / "venv", cwd=folder)
+    return folder
+
+
+@pytest.mark.parametrize("origin", ["*.whl", "*.tar.gz", "git"])
+def test_the_demo_runs_after_a_plain_install(built, origin, tmp_path):
+    pip, command = built / "venv/bin/pip", built / "venv/bin/edgekws"
+    run(pip, "uninstall", "-y", "edgekws", cwd=tmp_path)
+    run(pip, "install", f"git+file://{built}/source" if origin == "git" else next(built.glob(origin)), cwd=tmp_path)
+    assert "lights on" in run(command, "demo", cwd=tmp_path)
+    installed = {line.split("==")[0].lower() for line in run(pip, "list", "--format=freeze", cwd=tmp_path).split()}
+    assert not installed & {"torch", "scipy", "onnxruntime", "aiohttp"}
+    takes = next(built.glob("venv/lib/*/site-packages/edgekws/demo_audio/takes"))
+    run(command, "enroll", "kitchen", "--from", takes, cwd=tmp_path)
+    run(command, "export", "kitchen", "--format", "c", "--out", "firmware", cwd=tmp_path)
+    assert (tmp_path / "firmware/Makefile").is_file()
+
+
+def test_the_wheel_has_one_top_level_name_and_a_small_model(built):
+    entries = zipfile.ZipFile(next(built.glob("*.whl"))).infolist()
+    assert {entry.filename.split("/")[0] for entry in entries if ".dist-info" not in entry.filename} == {"edgekws"}
+    assert 1e6 < sum(entry.file_size for entry in entries if "/default_model/" in entry.filename) < 5e6
