@@ -1,6 +1,7 @@
 """Arrays of any rate and channel count to 16 kHz mono."""
 
 import numbers
+import os
 
 import numpy as np
 import soxr
@@ -27,6 +28,8 @@ def to_float(audio: ArrayLike) -> np.ndarray:
     """Check a caller's audio and return it as float32, (samples,) or (samples, channels)."""
     if isinstance(audio, bytes | bytearray):
         raise InputError("audio must be an array, not bytes; for raw PCM use numpy.frombuffer(data, numpy.int16)")
+    if isinstance(audio, str | os.PathLike):
+        raise InputError(f"audio must be an array here, not the path {str(audio)!r}; read it with soundfile.read")
     try:
         array = np.asarray(audio)
     except ValueError as error:
@@ -35,7 +38,8 @@ def to_float(audio: ArrayLike) -> np.ndarray:
     if array.dtype.kind != "f" and not is_short:
         raise InputError(f"audio must be an array of int16, or of floats within ±1, not of {array.dtype}")
     if array.ndim != 1 and not (array.ndim == 2 and 1 <= array.shape[1] <= MAX_CHANNELS):
-        raise InputError(f"audio must have the shape (samples,) or (samples, channels), not {array.shape}")
+        advice = "; transpose it" if array.ndim == 2 and 1 <= len(array) <= MAX_CHANNELS < array.shape[1] else ""
+        raise InputError(f"audio must have the shape (samples,) or (samples, channels), not {array.shape}{advice}")
     if is_short:
         return array.astype(np.float32) / 32768
     if array.size and not (peak := np.abs(array).max()) <= MAX_FLOAT:

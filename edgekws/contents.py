@@ -17,9 +17,7 @@ SMOOTHING = (0.25, 0.5, 0.25)  # over frames, so that the passage between two ph
 
 
 def stored_entries(vocabulary: Vocabulary) -> dict[str, Entry]:
-    if vocabulary._folder and not vocabulary._folder.exists():
-        raise InputError(f"{vocabulary._label} does not exist; enrol a command to create it")
-    return vocabulary._store.index().entries
+    return vocabulary._existing_index().entries
 
 
 def describe_take(vocabulary: Vocabulary, take: Take) -> dict[str, Any]:

@@ -10,21 +10,7 @@ from .audio_folders import recordings_by_name
 from .errors import InputError
 from .store import Entry, Take, take_id
 from .takes import MAX_TAKE_SECONDS
-from .vocabulary import MAX_COMMANDS, MAX_TAKES, Vocabulary
-
-
-def check_room(vocabulary: Vocabulary, counts: dict[str, int], counter_example: bool) -> None:
-    """Refuse, before any work is done, what enrolling this many takes of each name would refuse."""
-    entries = vocabulary._store.index().entries
-    if len(entries.keys() | counts.keys()) > MAX_COMMANDS:
-        raise InputError(f"a vocabulary holds up to {MAX_COMMANDS} commands")
-    for name, count in counts.items():
-        entry = entries.get(name, Entry((), counter_example))
-        if entry.counter_example != counter_example:
-            raise InputError(f"{name!r} is already enrolled, {'without' if counter_example else 'with'} "
-                             "--counter-example; remove it first, or choose another name")  # fmt: skip
-        if len(entry.takes) + count > MAX_TAKES:
-            raise InputError(f"{name!r} would have {len(entry.takes) + count} takes, and the limit is {MAX_TAKES}")
+from .vocabulary import MAX_TAKES, Vocabulary, check_room
 
 
 def enroll_folder(
@@ -35,18 +21,19 @@ def enroll_folder(
     Every file is checked before any is saved. Takes that a command has already are passed over, so a folder
     can be enrolled again after it has grown.
     """
-    entries = vocabulary._store.index().entries
+    index, recordings = vocabulary._store.index(), recordings_by_name(folder)
+    check_room(index, dict.fromkeys(recordings, 0), counter_example)
     new: dict[str, list[Path]] = {}
-    for name, paths in recordings_by_name(folder).items():
+    for name, paths in recordings.items():
         if len(paths) > MAX_TAKES:
             raise InputError(f"{folder / name}: it holds {len(paths)} recordings, and the limit is {MAX_TAKES} takes")
-        known, new[name] = {take.id for take in entries.get(name, Entry(())).takes}, []
+        known, new[name] = {take.id for take in index.entries.get(name, Entry(())).takes}, []
         for path in paths:
             clip = read_clip(path, MAX_TAKE_SECONDS)
             if take_id(clip) not in known:
                 vocabulary._inspect(clip, str(path))
                 new[name].append(path)
-    check_room(vocabulary, {name: len(paths) for name, paths in new.items()}, counter_example)
+    check_room(index, {name: len(paths) for name, paths in new.items()}, counter_example)
     for name, paths in new.items():
         warnings = vocabulary.enroll(name, paths, counter_example=counter_example, speaker=speaker) if paths else []
         yield name, len(paths), warnings

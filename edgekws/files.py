@@ -3,14 +3,23 @@
 import contextlib
 import json
 import os
+import reprlib
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from .errors import InputError
 
 UNFINISHED = ".part"
+
+
+def check_path(path: object, role: str) -> Path:
+    """An absolute path, with `~` expanded. An empty one is more likely an unset variable than the current folder."""
+    text = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise InputError(f"{role} must be a path, not {reprlib.repr(path)}")
+    return Path(os.path.expanduser(text)).absolute()
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -52,14 +61,25 @@ def locked(path: Path) -> Iterator[None]:
 
 def read_versioned_json(path: Path, newest_format: int) -> dict[str, Any]:
     try:
-        content = json.loads(path.read_bytes())
+        return parse_versioned_json(path.read_bytes(), path, newest_format)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
+
+
+def _refuse_constant(name: str) -> NoReturn:
+    raise ValueError(f"{name} is no number")
+
+
+def parse_versioned_json(text: bytes, path: Path, newest_format: int) -> dict[str, Any]:
+    try:
+        content = json.loads(text, parse_constant=_refuse_constant)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: damaged, or saved in a legacy code page; it must be UTF-8") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: damaged: {error}") from error
     version = content.get("format") if isinstance(content, dict) else None
     if type(version) is not int or version < 1:
-        raise InputError(f"{path}: damaged: it states no format version")
+        raise InputError(f"{path}: damaged: it states no format version as a whole number")
     if version > newest_format:
         raise InputError(
             f"{path}: format {version} is newer than this edgekws reads ({newest_format}); upgrade edgekws"

@@ -7,7 +7,6 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,10 @@ import numpy as np
 from . import settings, store
 from .audio import to_float
 from .detection import Detection
-from .errors import EdgeKwsError, InputError
+from .errors import EdgeKwsError
 from .features import RATE
-from .names import clean_name, suggestion
-from .recognizer import Recognizer
+from .files import check_path
+from .recognizer import Recognizer, check_active
 from .vocabulary import Snapshot, Vocabulary
 
 POLL_SECONDS = 0.5
@@ -60,7 +59,7 @@ class LiveRecognizer:
         on_near_miss: Callable[[Detection], object] | None = None,
         **recognizer_options: Any,
     ) -> None:
-        self.folder, self.on_reload = Path(folder).absolute(), on_reload
+        self.folder, self.on_reload = check_path(folder, "a vocabulary's folder"), on_reload
         self._on_near_miss, self._near_misses = on_near_miss, list[Detection]()
         self._options = recognizer_options
         self._options["on_near_miss"] = self._near_misses.append if on_near_miss else None
@@ -101,12 +100,7 @@ class LiveRecognizer:
         self._muted = False
 
     def activate(self, commands: Iterable[str] | None) -> None:
-        active = None
-        if commands is not None:
-            active = frozenset(map(clean_name, [commands] if isinstance(commands, str) else commands))
-            for name in active.difference(self.commands):
-                raise InputError(f"there is no command {name!r} to activate{suggestion(name, self.commands)}")
-        self._active = active
+        self._active = check_active(commands, self.commands)
 
     def reload(self) -> bool:
         """Load the folder now, from any thread. Returns False if it is broken, and the last good state stays."""

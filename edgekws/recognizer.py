@@ -1,7 +1,8 @@
 """Listen to a stream for the commands of a vocabulary."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from .errors import InputError
 from .features import FRAME, FRAME_SECONDS, RATE
 from .model import Stream
 from .names import clean_name, suggestion
-from .speakers.gate import SpeakerGate
-from .speakers.people import People
 from .vocabulary import Audio, Vocabulary, check_threshold, load_audio
+
+if TYPE_CHECKING:
+    from .speakers.gate import SpeakerGate
 
 DEFAULT_THRESHOLD = 0.5
 NEAR_MISS_ABOVE = 0.05
@@ -48,16 +50,18 @@ class Recognizer:
             raise InputError(f"a Recognizer needs a Vocabulary, not {type(vocabulary).__name__}")
         if backend not in BACKENDS:
             raise InputError(f"there is no back end {backend!r}; choose one of {', '.join(BACKENDS)}")
+        if on_near_miss is not None and not callable(on_near_miss):
+            raise InputError(f"on_near_miss must be a function, not {type(on_near_miss).__name__}")
         self._backend, self._on_near_miss = backend, on_near_miss
         self._converter = audio.Converter(sample_rate)
-        self._snapshot = vocabulary._snapshot()
+        self._snapshot = vocabulary._snapshot(with_people=True)
         self._counter_examples = {name for name, entry in self._snapshot.entries.items() if entry.counter_example}
         self._search, self._rules = compile_search(self._snapshot, check_threshold(threshold))
         self._stream = self._open_stream(ranks=False)
         self._ranking: Stream | None = None
         if on_near_miss:
             self._stream.core.keep_rejected(tables.score_of(NEAR_MISS_ABOVE))
-        self._gate = self._open_gate(vocabulary)
+        self._gate = self._open_gate()
         self._applied: frozenset[str] | None = None
         self.reset()
 
@@ -118,14 +122,7 @@ class Recognizer:
 
     def activate(self, commands: Iterable[str] | None) -> None:
         """Report only these commands and phrases, or all if None. The wake word stays active."""
-        if commands is None:
-            self._active = None
-            return
-        active = frozenset(map(clean_name, [commands] if isinstance(commands, str) else commands))
-        known = set(self._search.commands) - self._counter_examples
-        for name in active - known:
-            raise InputError(f"there is no command {name!r} to activate{suggestion(name, known)}")
-        self._active = active
+        self._active = check_active(commands, set(self._search.commands) - self._counter_examples)
 
     def _open_stream(self, ranks: bool) -> Stream:
         table = self._search.table(self._rules)
@@ -136,12 +133,12 @@ class Recognizer:
         except ValueError as fault:
             raise InputError(f"{self._snapshot.model.bundle.folder} cannot run this vocabulary: {fault}") from fault
 
-    def _open_gate(self, vocabulary: Vocabulary) -> SpeakerGate | None:
-        entries, limits = self._snapshot.entries, self._snapshot.settings.speakers
-        if not any(take.speaker for entry in entries.values() for take in entry.takes):
+    def _open_gate(self) -> "SpeakerGate | None":
+        if not (people := self._snapshot.people):
             return None
-        people = People(entries, vocabulary._store.clip, favoured=limits)
-        return SpeakerGate(people, limits, self._rules, self._stream.tail_frames)
+        from .speakers.gate import SpeakerGate
+
+        return SpeakerGate(people, self._snapshot.settings.speakers, self._rules, self._stream.tail_frames)
 
     def _apply_active(self) -> None:
         """Inactive commands stay in the search, so that saying one does not set off an active one like it."""
@@ -178,6 +175,16 @@ class Recognizer:
             words=tuple(arc.word for arc in path),
             slots=self._search.graph.slots(path),
         )
+
+
+def check_active(commands: Iterable[str] | None, known: Collection[str]) -> frozenset[str] | None:
+    if commands is None:
+        return None
+    is_single = isinstance(commands, str) or not isinstance(commands, Iterable)
+    active = frozenset(map(clean_name, [commands] if is_single else commands))
+    for name in active.difference(known):
+        raise InputError(f"there is no command {name!r} to activate{suggestion(name, known)}")
+    return active
 
 
 def _frames(event: np.void) -> tuple[int, int]:

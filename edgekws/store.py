@@ -4,13 +4,15 @@ In a folder, takes are named by their content and never change. One atomic write
 """
 
 import contextlib
+import functools
 import hashlib
 import io
 import json
+import os
 import re
 import threading
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,8 @@ import numpy as np
 from .audio_files import read_clip
 from .errors import EdgeKwsError, InputError
 from .features import RATE
-from .files import UNFINISHED, locked, read_versioned_json, write_atomically
+from .files import UNFINISHED, locked, parse_versioned_json, write_atomically
+from .names import clean_name
 from .takes import MAX_TAKE_SECONDS
 
 FORMAT = 1
@@ -40,11 +43,20 @@ class Entry:
     takes: tuple[Take, ...]
     counter_example: bool = False
 
+    @functools.cached_property
+    def takes_json(self) -> str:
+        """Kept, so that a change to one command of a large vocabulary does not spell out all the others again."""
+        takes = [{key: value for key, value in vars(take).items() if value is not None} for take in self.takes]
+        return json.dumps(takes, ensure_ascii=False)
+
 
 @dataclass
 class Index:
     entries: dict[str, Entry] = field(default_factory=dict)
     model: str | None = None  # the bundle's folder, unless it is the default
+
+    def copy(self) -> "Index":
+        return Index(dict(self.entries), self.model)
 
 
 def take_id(clip: np.ndarray) -> str:
@@ -56,10 +68,12 @@ class MemoryStore:
         self._index, self._clips, self._lock = Index(), dict[str, np.ndarray](), threading.Lock()
 
     def index(self) -> Index:
-        return Index(dict(self._index.entries), self._index.model)
+        return self._index.copy()
 
     def clip(self, take: Take) -> np.ndarray:
-        return self._clips[take.id]
+        if (clip := self._clips.get(take.id)) is None:
+            raise InputError("it has been removed")
+        return clip
 
     @contextlib.contextmanager
     def changing(self, clips: dict[str, np.ndarray]) -> Iterator[Index]:
@@ -67,26 +81,36 @@ class MemoryStore:
         with self._lock:
             index = self.index()
             yield index
-            known = self._clips | clips
-            self._clips = {take.id: known[take.id] for entry in index.entries.values() for take in entry.takes}
-            self._index = index
+            self._clips |= clips
+            before, self._index = self._index, index
+            for identity in _dropped_takes(before, index):
+                del self._clips[identity]
 
 
 class FolderStore:
     def __init__(self, folder: Path) -> None:
-        if folder.exists() and not folder.is_dir():
+        if os.path.isfile(folder):
             raise InputError(f"{folder}: a vocabulary is a folder, and this is a file")
-        self.folder = folder
+        self.folder, self._is_swept = folder, False
+        self._latest: tuple[bytes | None, Index] = None, Index()  # the file's bytes, and what they mean
 
     def index(self) -> Index:
         path = self.folder / INDEX
-        if not path.exists():
-            return Index()
-        content = read_versioned_json(path, FORMAT)
         try:
-            return _parse_index(content)
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"{path}: damaged: an entry is missing or wrong: {error}") from error
+            content = path.read_bytes()
+        except FileNotFoundError:
+            return Index()
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from error
+        known, index = self._latest
+        if content != known:
+            fields = parse_versioned_json(content, path, FORMAT)
+            try:
+                index = _parse_index(fields)
+            except (KeyError, TypeError, ValueError) as error:
+                raise InputError(f"{path}: damaged: an entry is missing or wrong: {error}") from error
+            self._latest = content, index
+        return index.copy()
 
     def path(self, identity: str) -> Path:
         return self.folder / "takes" / f"{identity}.wav"
@@ -103,20 +127,25 @@ class FolderStore:
             (self.folder / "takes").mkdir(parents=True, exist_ok=True)
             with locked(self.folder / ".lock"):
                 index = self.index()
-                before = _take_ids(index)
+                before = index.copy()
                 yield index
                 for identity, clip in clips.items():
                     write_atomically(self.path(identity), wav_bytes(clip))
-                write_atomically(self.folder / INDEX, _index_bytes(index))
-                self._delete(before - _take_ids(index))
+                content = _index_bytes(index)
+                write_atomically(self.folder / INDEX, content)
+                self._latest = content, index.copy()
+                self._delete(_dropped_takes(before, index))
         except OSError as error:
             raise EdgeKwsError(f"{self.folder}: cannot save the vocabulary: {error.strerror}") from error
 
     def _delete(self, identities: set[str]) -> None:
         """Only takes that this change dropped: one that no index lists may be all that is left of a lost index."""
         with contextlib.suppress(OSError):
-            leftovers = [*self.folder.glob(f".{INDEX}.*{UNFINISHED}"), *self.folder.glob(f"takes/.*{UNFINISHED}")]
-            for path in [*map(self.path, identities), *leftovers]:
+            paths = [*map(self.path, identities)]
+            if not self._is_swept:  # of what a killed writer left; once is enough, as it lists every take
+                paths += [*self.folder.glob(f".{INDEX}.*{UNFINISHED}"), *self.folder.glob(f"takes/.*{UNFINISHED}")]
+                self._is_swept = True
+            for path in paths:
                 path.unlink(missing_ok=True)
 
 
@@ -132,32 +161,41 @@ def wav_bytes(clip: np.ndarray) -> bytes:
     return file.getvalue()
 
 
-def _take_ids(index: Index) -> set[str]:
-    return {take.id for entry in index.entries.values() for take in entry.takes}
+def _take_ids(entries: Iterable[Entry]) -> set[str]:
+    return {take.id for entry in entries for take in entry.takes}
+
+
+def _dropped_takes(before: Index, after: Index) -> set[str]:
+    changed = _take_ids(entry for name, entry in before.entries.items() if after.entries.get(name) is not entry)
+    return changed and changed - _take_ids(after.entries.values())
+
+
+def _parse_take(fields: dict[str, Any]) -> Take:
+    take = Take(**fields)
+    if not all(isinstance(value, str | None) for value in fields.values()) or not TAKE_ID.fullmatch(take.id):
+        raise ValueError(f"the take {take.id!r}")
+    return take if take.speaker is None else replace(take, speaker=clean_name(take.speaker))
 
 
 def _parse_index(content: dict[str, Any]) -> Index:
+    """Names are cleaned again, as one may have been changed in an editor."""
     index = Index(model=content["model"])
+    if not isinstance(index.model, str | None) or not isinstance(content["commands"], list):
+        raise ValueError("the model or the list of commands")
     for command in content["commands"]:
-        name, takes = command["name"], tuple(Take(**take) for take in command["takes"])
-        if not isinstance(name, str) or name in index.entries or not takes:
+        name, takes = clean_name(command["name"]), tuple(map(_parse_take, command["takes"]))
+        if name in index.entries or not takes or not isinstance(command["counter_example"], bool):
             raise ValueError(f"the command {name!r}")
-        if not all(TAKE_ID.fullmatch(t.id) and isinstance(t.speaker or "", str) for t in takes):
-            raise ValueError(f"a take of {name!r}")
-        index.entries[name] = Entry(takes, bool(command["counter_example"]))
-    if not isinstance(index.model, str | None):
-        raise ValueError("the model")
+        index.entries[name] = Entry(takes, command["counter_example"])
     return index
 
 
 def _index_bytes(index: Index) -> bytes:
-    commands = [
-        {
-            "name": name,
-            "counter_example": entry.counter_example,
-            "takes": [{key: value for key, value in asdict(take).items() if value is not None} for take in entry.takes],
-        }
+    """JSON, with a line for each command."""
+    quote = json.JSONEncoder(ensure_ascii=False).encode
+    commands = ",\n".join(
+        f' {{"name": {quote(name)}, "counter_example": {"true" if entry.counter_example else "false"}, '
+        f'"takes": {entry.takes_json}}}'
         for name, entry in index.entries.items()
-    ]
-    content = {"format": FORMAT, "model": index.model, "commands": commands}
-    return (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode()
+    )
+    return f'{{"format": {FORMAT}, "model": {json.dumps(index.model)}, "commands": [\n{commands}\n]}}\n'.encode()

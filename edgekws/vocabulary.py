@@ -1,11 +1,14 @@
 """The user's commands and their takes."""
 
 import contextlib
+import io
+import itertools
 import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,12 +19,16 @@ from .audio import check_rate, to_clip
 from .audio_files import read_clip
 from .errors import InputError
 from .features import RATE
+from .files import check_path
 from .model import Model, ReadsPhones, open_model
 from .names import clean_name, suggestion
 from .settings import FILE_NAME, Settings, read_settings
 from .store import Entry, FolderStore, Index, MemoryStore, Take, take_id
 from .word_cache import WordCache
 from .word_model import WordModel
+
+if TYPE_CHECKING:
+    from .speakers.people import People
 
 MAX_COMMANDS = 5000
 MAX_TAKES = 100
@@ -38,12 +45,27 @@ class Snapshot:
     entries: dict[str, Entry]
     words: dict[str, WordModel]
     settings: Settings
+    people: "People | None" = None  # the voices of named speakers, if there are any and they were asked for
 
 
 def check_threshold(threshold: object) -> float:
     if isinstance(threshold, bool) or not isinstance(threshold, numbers.Real) or not 0 <= float(threshold) <= 1:
         raise InputError(f"a threshold is a number from 0 to 1, not {threshold!r}")
     return float(threshold)
+
+
+def check_room(index: Index, counts: Mapping[str, int], counter_example: bool) -> None:
+    """Refuse what enrolling this many takes of each name would refuse, which needs no look at the takes."""
+    if len(index.entries) + sum(name not in index.entries for name in counts) > MAX_COMMANDS:
+        raise InputError(f"a vocabulary holds up to {MAX_COMMANDS} commands")
+    for name, count in counts.items():
+        entry = index.entries.get(name, Entry((), counter_example))
+        if entry.counter_example and not counter_example:
+            raise InputError(f"{name!r} is already a counter-example; add to it with --counter-example, or remove it")
+        if counter_example and not entry.counter_example:
+            raise InputError(f"{name!r} is already a command; remove it first, or choose another name")
+        if len(entry.takes) + count > MAX_TAKES:
+            raise InputError(f"{name!r} would have {len(entry.takes) + count} takes, and the limit is {MAX_TAKES}")
 
 
 def load_audio(audio: Audio, sample_rate: int, label: str, max_seconds: float) -> np.ndarray:
@@ -70,9 +92,9 @@ class Vocabulary:
     """
 
     def __init__(self, folder: PathLike | None = None, *, model: PathLike | None = None) -> None:
-        self._folder = None if folder is None else Path(folder).absolute()
+        self._folder = None if folder is None else check_path(folder, "a vocabulary's folder")
         self._store = MemoryStore() if self._folder is None else FolderStore(self._folder)
-        self._chosen_model = None if model is None else Path(model).absolute()
+        self._chosen_model = None if model is None else check_path(model, "a model")
         remembered = self._store.index().model
         self._model = open_model(self._chosen_model or (Path(self._folder or "", remembered) if remembered else None))
         self._cache = WordCache(self._model, self._folder and self._folder / "cache")
@@ -99,17 +121,21 @@ class Vocabulary:
         `speaker` names the person who speaks in these takes.
         """
         name, sample_rate = clean_name(name), check_rate(sample_rate)
+        if isinstance(takes, io.IOBase):
+            raise InputError(f"a take of {name!r} must be a path or an array, not an open file")
         speaker = None if speaker is None else clean_name(speaker)
         is_single = isinstance(takes, str | bytes | os.PathLike | np.ndarray) or not isinstance(takes, Iterable)
-        given: list = [takes] if is_single else list(takes)  # type: ignore[arg-type]
+        given: list = [takes] if is_single else list(itertools.islice(takes, MAX_TAKES + 1))  # type: ignore[arg-type]
         if not 1 <= len(given) <= MAX_TAKES:
-            raise InputError(f"{name!r} needs 1 to {MAX_TAKES} takes, each a path or an array, not {len(given)}")
+            count = "more" if given else "none"
+            raise InputError(f"{name!r} needs 1 to {MAX_TAKES} takes, each a path or an array, and was given {count}")
+        check_room(self._store.index(), {name: len(given)}, bool(counter_example))
         labelled = []
         for number, audio in enumerate(given, 1):
             label = str(audio) if isinstance(audio, str | os.PathLike) else f"new take {number} of {name!r}"
             clip = load_audio(audio, sample_rate, label, take_checks.MAX_TAKE_SECONDS)
             labelled.append((label, Take(take_id(clip), speaker), clip))
-        return self._add(name, labelled, counter_example)
+        return self._add(name, labelled, bool(counter_example))
 
     def enroll_text(
         self, name: str, text: str | None = None, *, language: str = "en", counter_example: bool = False
@@ -124,7 +150,7 @@ class Vocabulary:
         reading = synthesise(name if text is None else text, language)
         label = f"the text {reading.text!r}"
         takes = [(label, Take(take_id(clip), text=reading.text, ipa=reading.ipa), clip) for clip in reading.clips]
-        return [*reading.warnings, *self._add(name, takes, counter_example)]
+        return [*reading.warnings, *self._add(name, takes, bool(counter_example))]
 
     def remove(self, name: str, take: int | None = None) -> list[str]:
         """Remove a command with its threshold, or only one of its takes, counted from 1.
@@ -132,7 +158,7 @@ class Vocabulary:
         Returns a warning if the settings cannot be used without it.
         """
         name = clean_name(name)
-        self._without(self._store.index(), name, take)  # refuse before the folder is touched
+        self._without(self._existing_index(), name, take)  # refuse before the folder is touched
         with contextlib.ExitStack() as undo, self._store.changing({}) as index:
             self._without(index, name, take)
             self._remember_model(index)
@@ -171,7 +197,9 @@ class Vocabulary:
         if name not in index.entries:
             raise InputError(f"{self._label} has no command {name!r}{suggestion(name, index.entries)}")
         takes = index.entries[name].takes
-        if take is not None and not (isinstance(take, int) and 1 <= take <= len(takes)):
+        if take is not None and not (
+            isinstance(take, numbers.Integral) and take is not True and 1 <= take <= len(takes)
+        ):
             raise InputError(f"{name!r} has takes 1 to {len(takes)}, and no take {take!r}")
         if take is None or len(takes) == 1:
             del index.entries[name]
@@ -190,23 +218,27 @@ class Vocabulary:
             if take.text is None:
                 warnings += [f"{label} {warning}" for warning in inspected[take.id].warnings]
         with self._store.changing({take.id: clip for _, take, clip in new}) as index:
+            check_room(index, {name: len(new)}, counter_example)
             old = index.entries.get(name, Entry((), counter_example))
             entry = index.entries[name] = replace(old, takes=old.takes + tuple(take for _, take, _ in new))
-            if old.counter_example != counter_example:
-                kind = "a counter-example" if old.counter_example else "a command"
-                raise InputError(f"{name!r} is already {kind}; remove it first, or choose another name")
-            if len(entry.takes) > MAX_TAKES or len(index.entries) > MAX_COMMANDS:
-                raise InputError(f"a vocabulary holds up to {MAX_COMMANDS} commands, of up to {MAX_TAKES} takes each")
-            words = {name: self._build(name, entry, inspected)}
-            for other in index.entries:
-                with contextlib.suppress(InputError):  # another command's damaged take is no reason to refuse these
-                    words[other] = words.get(other) or self._word(other, index.entries[other])
+            word = self._build(name, entry, inspected)
             self._remember_model(index)
-        self._cache.put(entry, words[name])
+        self._cache.put(entry, word)
         self._cache.keep_only(index.entries.values())
+        words = self._sound_words(index) | {name: word}
         if len({take.id for take in entry.takes}) < len({take.id for take in old.takes}) + len(new):
             warnings.append(f"{name!r} has the same recording twice, which adds nothing; say it afresh for each take")
         return warnings + word_warnings(name, words, len(old.takes), self._model.confusable_above)
+
+    def _sound_words(self, index: Index) -> dict[str, WordModel]:
+        """Another command's damaged take is no reason to refuse an enrolment."""
+        words = {}
+        for name, entry in index.entries.items():
+            try:
+                words[name] = self._word(name, entry)
+            except InputError:
+                continue
+        return words
 
     def _remember_model(self, index: Index) -> None:
         """By a relative path if the bundle lies in the vocabulary's folder, so that the two can move together."""
@@ -242,13 +274,41 @@ class Vocabulary:
     def _word(self, name: str, entry: Entry) -> WordModel:
         return self._cache.get(entry, lambda: self._build(name, entry, {}))
 
-    def _snapshot(self) -> Snapshot:
+    def _existing_index(self) -> Index:
         index = self._store.index()
-        entries = index.entries
         if self._folder and not self._folder.exists():
             raise InputError(f"{self._label} does not exist; enrol a command to create it")
+        return index
+
+    def _snapshot(self, with_people: bool = False) -> Snapshot:
+        """Readers take no lock, so a take may be removed under them. They then start again from the new index."""
+        index = self._existing_index()
+        while True:
+            try:
+                return self._snapshot_of(index, with_people)
+            except InputError:
+                tried, index = index, self._existing_index()
+                if index == tried:
+                    raise
+
+    def _snapshot_of(self, index: Index, with_people: bool) -> Snapshot:
+        entries = index.entries
         if all(entry.counter_example for entry in entries.values()):
             raise InputError(f"{self._label} has no commands; enrol one first")
-        settings = self._settings(index)
+        settings, people = self._settings(index), None
         words = {name: self._word(name, entry) for name, entry in entries.items()}
-        return Snapshot(self._model, entries, words, settings)
+        if with_people and any(take.speaker for entry in entries.values() for take in entry.takes):
+            from .speakers.people import People
+
+            people = People(entries, self._store.clip, favoured=settings.speakers)
+        return Snapshot(self._model, entries, words, settings, people)
+
+
+class AlwaysAwake(Vocabulary):
+    """A snapshot in the place of a vocabulary, for a recognizer whose commands wait for no wake word."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._fixed = replace(snapshot, settings=replace(snapshot.settings, wake_word=None))
+
+    def _snapshot(self, with_people: bool = False) -> Snapshot:
+        return self._fixed

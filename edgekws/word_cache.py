@@ -3,7 +3,9 @@
 import contextlib
 import hashlib
 import io
-from collections.abc import Callable, Iterable
+import os
+import re
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +16,7 @@ from .store import Entry
 from .word_model import Chain, WordModel
 
 BUILDER_VERSION = 3  # raise it when the same takes would give another word model
-
-
-def _key(entry: Entry, model: Model) -> str:
-    takes = [(take.id, take.text is None) for take in entry.takes]
-    return hashlib.sha256(repr((BUILDER_VERSION, model.bundle.digest, takes)).encode()).hexdigest()[:24]
+OWN_FILE = re.compile(r"[0-9a-f]{24}\.npz")
 
 
 def _to_bytes(word: WordModel) -> bytes:
@@ -49,29 +47,37 @@ def _read(path: Path) -> WordModel | None:
 class WordCache:
     def __init__(self, model: Model, folder: Path | None) -> None:
         self._model, self._folder = model, folder
-        self._known: dict[str, WordModel] = {}
+        self._known: dict[str, WordModel] = {}  # by the takes
+        self._kept: set[str] | None = None  # at the last `keep_only`
 
     def get(self, entry: Entry, build: Callable[[], WordModel]) -> WordModel:
-        key = _key(entry, self._model)
-        word = self._known.get(key) or (self._folder and _read(self._folder / f"{key}.npz"))
+        word = self._known.get(entry.takes_json) or (self._folder and _read(self._folder / self._file_name(entry)))
         if not word:
             word = build()
             self.put(entry, word)
-        self._known[key] = word
+        self._known[entry.takes_json] = word
         return word
 
     def put(self, entry: Entry, word: WordModel) -> None:
-        key = _key(entry, self._model)
-        self._known[key] = word
+        self._known[entry.takes_json] = word
         if self._folder:
             with contextlib.suppress(OSError):  # a read-only or full disk only makes the next start slower
                 self._folder.mkdir(exist_ok=True)
-                write_atomically(self._folder / f"{key}.npz", _to_bytes(word))
+                write_atomically(self._folder / self._file_name(entry), _to_bytes(word))
 
-    def keep_only(self, entries: Iterable[Entry]) -> None:
-        keys = {_key(entry, self._model) for entry in entries}
-        self._known = {key: word for key, word in self._known.items() if key in keys}
-        with contextlib.suppress(OSError):
-            for path in self._folder.glob("?" * 24 + ".npz") if self._folder else ():
-                if path.stem not in keys:
-                    path.unlink()
+    def keep_only(self, entries: Collection[Entry]) -> None:
+        """Forget the word models of all other takes. New commands alone outdate none, and cost no sweep."""
+        before, self._kept = self._kept, {entry.takes_json for entry in entries}
+        if before is not None and before <= self._kept:
+            return
+        self._known = {takes: word for takes, word in self._known.copy().items() if takes in self._kept}
+        if self._folder:
+            current = {self._file_name(entry) for entry in entries}
+            with contextlib.suppress(OSError):
+                for name in os.listdir(self._folder):
+                    if name not in current and OWN_FILE.fullmatch(name):
+                        (self._folder / name).unlink()
+
+    def _file_name(self, entry: Entry) -> str:
+        key = f"{BUILDER_VERSION} {self._model.bundle.digest} {entry.takes_json}"
+        return f"{hashlib.sha256(key.encode()).hexdigest()[:24]}.npz"

@@ -46,6 +46,9 @@ class _Terminated(KeyboardInterrupt):
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        stray = message.partition("unrecognized arguments: ")[2]
+        if "--input" in self.format_usage() and (stray == "-" or os.path.isfile(stray)):
+            raise InputError(f"{message}; to read audio from there, write --input {stray}")
         raise InputError(f"{message}; see `{self.prog} --help`")
 
 

@@ -11,15 +11,16 @@ example:
 """
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..audio_folders import expand_folders
-from ..enrolment import check_room, enroll_folder
+from ..audio_folders import AUDIO_SUFFIX, expand_folders
+from ..enrolment import enroll_folder
 from ..errors import InputError
 from ..names import clean_name
-from ..vocabulary import MAX_TAKES, Audio, Vocabulary
+from ..vocabulary import MAX_TAKES, Audio, Vocabulary, check_room
 from . import inputs
 from .guided import Guide
 from .output import counted, note, print_result
@@ -53,6 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
             _report(vocabulary, *done)
         return
     name = clean_name(arguments.name)
+    _check_name(arguments.name, arguments.files)
     if arguments.text is not None:
         text, language = None if arguments.text is True else arguments.text, arguments.language or "en"
         warnings = vocabulary.enroll_text(name, text, language=language, counter_example=counter_example)
@@ -78,17 +80,23 @@ def _check_combination(arguments: argparse.Namespace) -> None:
         raise InputError("--takes and the audio input options are for guided recording; give no FILE, --from or --text")
     if arguments.takes is not None and not 1 <= arguments.takes <= MAX_TAKES:
         raise InputError(f"--takes must be from 1 to {MAX_TAKES}, not {arguments.takes}")
-    if not (arguments.folder or arguments.files or is_typed) and _is_recording(arguments.name):
-        raise InputError(f"{arguments.name}: this is a file; the command's name comes before its takes")
 
 
-def _is_recording(name: str) -> bool:
-    return "." in name and len(name.encode(errors="replace")) < 255 and Path(name).is_file()
+def _check_name(name: str, files: Sequence[Path]) -> None:
+    """Catch a name that was forgotten, or that the shell has split."""
+    if os.path.isfile(name) and (AUDIO_SUFFIX.search(name) or ("." in name and not files)):
+        raise InputError(f"{name}: this is a file; the command's name comes before its takes")
+    if files and files[0].name == str(files[0]) and not files[0].suffix and not os.path.lexists(files[0]):
+        raise InputError(
+            f'{files[0]}: there is no such file; put a name of several words in quotes: "{name} {files[0]}"'
+        )
 
 
 def _record(vocabulary: Vocabulary, name: str, arguments: argparse.Namespace) -> Sequence[Audio]:
+    if os.path.isdir(name):
+        note(f"warning: {name!r} is taken as the command's name; to enrol that folder, see --from in the help")
     count = arguments.takes or USUAL_TAKES
-    check_room(vocabulary, {name: count}, arguments.counter_example)
+    check_room(vocabulary._store.index(), {name: count}, arguments.counter_example)
     may_ask = arguments.input is None and bool(sys.stdin and sys.stdin.isatty())
     with inputs.open_input(arguments) as source:
         return Guide(vocabulary, name, source).record(count, may_ask)

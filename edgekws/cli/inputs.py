@@ -34,7 +34,13 @@ class Input:
 
 
 def add_vocabulary_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("vocabulary", metavar="VOCAB", type=Path, help="the vocabulary's folder")
+    parser.add_argument("vocabulary", metavar="VOCAB", type=_folder, help="the vocabulary's folder")
+
+
+def _folder(text: str) -> Path:
+    if not text:  # an unset variable, which Path would take for the current folder
+        raise argparse.ArgumentTypeError("it is empty")
+    return Path(text)
 
 
 def add_recognizer_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from ..detection import Detection
 from ..features import RATE
 from ..live import reportable
 from ..recognizer import Recognizer
-from ..vocabulary import Snapshot, Vocabulary
+from ..vocabulary import AlwaysAwake, Snapshot
 
 LEAD_SECONDS = 0.3  # of silence before a clip, which may be cut tight
 
@@ -25,24 +25,11 @@ class Hearing:
         return {detection.command for detection in self.reported}
 
 
-class _ForAnyone(Vocabulary):
-    """A snapshot with no wake word and no speakers, so that a lone command counts."""
-
-    def __init__(self, snapshot: Snapshot) -> None:
-        entries = {name: replace(entry, takes=()) for name, entry in snapshot.entries.items()}
-        settings = replace(snapshot.settings, wake_word=None, speakers={})
-        self._fixed = replace(snapshot, entries=entries, settings=settings)
-
-    def _snapshot(self) -> Snapshot:
-        return self._fixed
-
-
 class Bench:
     def __init__(self, snapshot: Snapshot, threshold: float, backend: str) -> None:
         self._near_misses: list[Detection] = []
-        self._recognizer = Recognizer(
-            _ForAnyone(snapshot), threshold, backend=backend, on_near_miss=self._near_misses.append
-        )
+        for_anyone = AlwaysAwake(replace(snapshot, people=None))  # so that a lone command counts, whoever says it
+        self._recognizer = Recognizer(for_anyone, threshold, backend=backend, on_near_miss=self._near_misses.append)
         self.commands = reportable(self._recognizer)
 
     def best(self, clip: np.ndarray) -> str | None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..features import RATE
+from ..files import check_path
 from ..matching.calibration import calibration, log_odds, probability
 from ..matching.paths import Stretch
 from ..matching.utterance import Utterance, default_encoder
@@ -56,5 +57,5 @@ def compare(
 
         names = Path(label_of(first, ROLES[0])).name, Path(label_of(second, ROLES[1])).name
         title = f"Probability of the same {'speaker' if speaker else 'words'}: {score:.2f}"
-        draw_alignment(Path(picture), one, other, names, title)
+        draw_alignment(check_path(picture, "a picture"), one, other, names, title)
     return score

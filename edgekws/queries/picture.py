@@ -40,7 +40,7 @@ def draw_alignment(path: Path, first: Utterance, second: Utterance, names: tuple
     try:
         from matplotlib.figure import Figure
     except ImportError as error:
-        raise EdgeKwsError("a picture needs matplotlib; install it with: pip install 'edgekws[plot]'") from error
+        raise EdgeKwsError("a picture needs matplotlib; install it with: pip install matplotlib") from error
 
     alignment, across, up = align(first, second, default_encoder().units), _shown(first), _shown(second)
     (left, right), (bottom, top) = _seconds([across.start, across.stop]), _seconds([up.start, up.stop])

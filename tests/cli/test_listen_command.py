@@ -135,7 +135,7 @@ def test_listening_imports_no_extra(kitchen):
     with Process("listen", kitchen, "--input", "-", environment={"PYTHONPROFILEIMPORTTIME": "1"}) as listener:
         listener.send(pcm(silence(0.1)))
         listener.child.stdin.close()
-        imported = {line.split("|")[-1].strip().split(".")[0] for line in listener.finish().err.splitlines()}
+        imported = {line.split("|")[-1].strip() for line in listener.finish().err.splitlines()}
     assert "numpy" in imported
     assert not imported & {
         "torch",
@@ -147,4 +147,8 @@ def test_listening_imports_no_extra(kitchen):
         "paho",
         "sounddevice",
         "ssl",
+        "edgekws.matching",
+        "edgekws.queries",
+        "edgekws.services",
+        "edgekws.speakers",
     }

@@ -16,7 +16,7 @@ from conftest import KITCHEN, speak
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edgekws import EdgeKwsError, Recognizer, Vocabulary, bundle
+from edgekws import EdgeKwsError, Recognizer, Vocabulary, bundle, store, word_cache
 
 FORK = multiprocessing.get_context("fork")
 CHANGES = {
@@ -178,6 +178,64 @@ def test_a_damaged_take_is_named_and_blocks_nothing_else(kitchen):
     assert best(kitchen, "lights on").command == "lights on"
 
 
+@pytest.mark.parametrize("is_cached", [False, True])
+def test_a_recognizer_starts_while_another_process_removes_a_command(kitchen, monkeypatch, is_cached):
+    Vocabulary(kitchen).enroll("fan", speak("start the fan"), speaker="parent")
+    if not is_cached:  # otherwise only the speaker's takes are read
+        shutil.rmtree(kitchen / "cache")
+    vocabulary = Vocabulary(kitchen)
+    read = vocabulary._store.clip
+
+    def remove_and_read(take):
+        if take.speaker:
+            Vocabulary(kitchen).remove("fan")
+        return read(take)
+
+    monkeypatch.setattr(vocabulary._store, "clip", remove_and_read)
+    assert {found.command for found in Recognizer(vocabulary).rank(speak("lights on"))} == set(KITCHEN)
+
+
+def test_a_new_command_reads_and_parses_nothing_of_the_others_again(kitchen, monkeypatch):
+    vocabulary = Vocabulary(kitchen)
+    vocabulary.enroll("fan", speak("start the fan"))
+    with monkeypatch.context() as patch:
+        for module, name in ((store, "_parse_index"), (store, "read_clip"), (word_cache, "_read"), (os, "listdir")):
+            patch.setattr(module, name, lambda *_, name=name: pytest.fail(f"{name} was called"))
+        assert "sounds like 'lights on'" in " ".join(vocabulary.enroll("twin", speak("lights on")))
+    Vocabulary(kitchen).remove("fan")
+    assert vocabulary.commands == [*KITCHEN, "twin"]
+
+
+def test_the_cache_keeps_no_outdated_word_model(kitchen):
+    vocabulary = Vocabulary(kitchen)
+    vocabulary.remove("lights on")
+    vocabulary.remove("open the door")
+    assert len(list(kitchen.glob("cache/*"))) == 1
+    vocabulary.enroll("stop the music", speak("stop the music"))
+    assert len(list(kitchen.glob("cache/*"))) == 1
+
+
+def test_a_recording_of_two_commands_outlives_one_of_them(tmp_path):
+    for vocabulary in (Vocabulary(), Vocabulary(tmp_path)):
+        vocabulary.enroll("one", speak("lights on"))
+        vocabulary.enroll("other", speak("lights on"))
+        vocabulary.remove("one")
+        assert vocabulary.enroll("other", speak("lights on", speed=160)) == []
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_command_may_be_renamed_in_an_editor(kitchen, encoding):
+    text = (kitchen / "vocabulary.json").read_text("utf-8").replace("lights on", "lumie\u0300re ")
+    (kitchen / "vocabulary.json").write_text(text, encoding, newline="\r\n")
+    Vocabulary(kitchen).set_threshold("lumière", 0.4)
+    assert best(kitchen, "lights on").command == "lumière"
+
+
+def test_a_tilde_is_the_home_folder(kitchen, monkeypatch):
+    monkeypatch.setenv("HOME", str(kitchen.parent))
+    assert Vocabulary("~/kitchen").commands == list(KITCHEN)
+
+
 def test_a_read_only_folder_works_without_its_cache(kitchen, monkeypatch):
     def refusing(original):
         def call(path, mode="r", *arguments, **options):
@@ -202,6 +260,12 @@ def test_a_read_only_folder_works_without_its_cache(kitchen, monkeypatch):
         ('{"format": 99}', "newer.*upgrade"),
         ('{"format": 1, "comm', "damaged"),
         ("[]", "damaged"),
+        ('{"format": 1, "model": null, "commands": {}}', "damaged"),
+        (
+            '{"format": 1, "model": null, "commands": [{"name": "a", "counter_example": "false", '
+            '"takes": [{"id": "5d41402abc4b2a76b9719d91"}]}]}',
+            "damaged",
+        ),
         ('{"format": 1, "model": null, "commands": [{"name": "a", "takes": [{"id": "../x"}]}]}', "damaged"),
     ],
 )
@@ -240,6 +304,7 @@ def test_a_folder_remembers_its_bundle(kitchen, own_bundle):
         ("encoder.bin", b"EKWE", "checksum"),
         ("units.npy", None, "incomplete"),
         ("manifest.json", b'{"format": 2}', "newer"),
+        ("manifest.json", b'{"format": 1, "kind": "encoder", "files": {}, "delay_frames": NaN}', "NaN is no number"),
         ("manifest.json", b'{"format": 1, "kind": "future", "files": {}}', "kind"),
     ],
 )

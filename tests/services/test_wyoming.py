@@ -11,7 +11,7 @@ import socket
 import numpy as np
 import pytest
 import soxr
-from conftest import enroll_spoken
+from conftest import enroll_spoken, speak
 from service_rigs import PATIENCE, Service, needed, pcm, until, write_settings
 
 from edgekws import Vocabulary
@@ -33,6 +33,7 @@ SETTINGS = "wake: hey computer\nphrases:\n  both: stop the music open the door\n
 def service(_kitchen_original, tmp_path_factory):
     folder = shutil.copytree(_kitchen_original, tmp_path_factory.mktemp("wyoming") / "kitchen")
     enroll_spoken(Vocabulary(folder), "hey computer")
+    Vocabulary(folder).enroll("stop the music", speak("stop the music", speed=155), speaker="parent")
     write_settings(folder, SETTINGS)
     with Service("wyoming", folder, "--port", 0) as running:
         yield running

@@ -1,7 +1,7 @@
 """What the service can recognise, at one state of the vocabulary."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
@@ -9,7 +9,7 @@ from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, Wak
 
 from ...live import LiveRecognizer
 from ...recognizer import Recognizer
-from ...vocabulary import Snapshot, Vocabulary
+from ...vocabulary import AlwaysAwake, Snapshot
 
 # Commands may be in any language, but Home Assistant offers a service only for the codes that it lists.
 LANGUAGES = """
@@ -18,16 +18,6 @@ LANGUAGES = """
     ur uz vi yue zh zu
 """.split()  # noqa: SIM905
 VERSION = version("edgekws")
-
-
-class _AlwaysAwake(Vocabulary):
-    """Home Assistant sends the wake word and the command in separate streams, so no command may wait for it."""
-
-    def __init__(self, snapshot: Snapshot) -> None:
-        self._fixed = replace(snapshot, settings=replace(snapshot.settings, wake_word=None))
-
-    def _snapshot(self) -> Snapshot:
-        return self._fixed
 
 
 @dataclass(frozen=True)
@@ -51,9 +41,10 @@ class Offer:
         return [self.wake_word] if self.wake_word else self.commands
 
     def recognizer(self, sample_rate: int) -> Recognizer | None:
+        """Home Assistant sends the wake word and the command in separate streams, so no command may wait for it."""
         if not self.snapshot:
             return None
-        return Recognizer(_AlwaysAwake(self.snapshot), sample_rate=sample_rate, **self.recognizer_options)
+        return Recognizer(AlwaysAwake(self.snapshot), sample_rate=sample_rate, **self.recognizer_options)
 
     def info(self) -> Info:
         def about(name: str, description: str) -> dict[str, Any]:
