@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .dtw import likeness, unit_rows
+from .dtw import likenesses, unit_rows
 from .word_model import WordModel
 
 SHORTLIST = 8  # aligning with every command would make enrolment slow in a large vocabulary
@@ -17,7 +17,8 @@ def nearest_commands(name: str, words: Mapping[str, WordModel]) -> list[tuple[st
         return []
     rough = unit_rows(np.array([words[other].centre for other in others])) @ words[name].centre
     shortlist = [others[index] for index in np.argsort(-rough)[:SHORTLIST]]
-    return sorted(((other, likeness(outline, words[other].outline)) for other in shortlist), key=lambda pair: -pair[1])
+    alike = likenesses(outline, [words[other].outline for other in shortlist]).tolist()
+    return sorted(zip(shortlist, alike, strict=True), key=lambda pair: -pair[1])
 
 
 def word_warnings(name: str, words: Mapping[str, WordModel], first_new: int, confusable_above: float) -> list[str]:

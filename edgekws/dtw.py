@@ -1,5 +1,7 @@
 """Dynamic time warping of two whole sequences."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 
@@ -32,8 +34,24 @@ def warp(costs: np.ndarray, warp_cost: float = 0.0) -> tuple[np.ndarray, np.ndar
     return steps[:, 0], steps[:, 1]
 
 
+def likenesses(first: np.ndarray, others: Sequence[np.ndarray]) -> np.ndarray:
+    """The mean cosine of a sequence of vectors with each of the others, along their best alignment.
+
+    The steps are those of `warp`, for all the others at once. As every path has the same weight, none is traced.
+    """
+    lengths = np.array([len(other) for other in others])
+    padded = np.zeros((len(others), lengths.max(), first.shape[1]), first.dtype)
+    for rows, other in zip(padded, others, strict=True):
+        rows[: len(other)] = unit_rows(other)
+    totals = np.full((len(others), lengths.max() + 1), np.inf)
+    totals[:, 0] = 0
+    for cost in (1 - padded @ unit_rows(first).T).transpose(2, 0, 1):
+        along = np.cumsum(cost, axis=1, dtype=np.float64)
+        entering = np.minimum(totals[:, :-1] + cost, totals[:, 1:]) + cost
+        totals[:, 1:] = along + np.minimum.accumulate(entering - along, axis=1)
+        totals[:, 0] = np.inf
+    return 1 - totals[np.arange(len(others)), lengths] / (len(first) + lengths)
+
+
 def likeness(first: np.ndarray, second: np.ndarray) -> float:
-    """The mean cosine of two sequences of vectors along their best alignment."""
-    cosines = unit_rows(first) @ unit_rows(second).T
-    rows, columns = warp(1 - cosines)
-    return float(np.average(cosines[rows, columns], weights=np.diff(rows + columns, prepend=-2)))
+    return float(likenesses(first, [second])[0])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .dtw import likeness, unit_rows, warp
+from .dtw import likenesses, unit_rows, warp
 
 ROUNDS = 3
 MAX_CHAINS = 3  # ways of saying one command; each costs as much to search as a command does
@@ -98,8 +98,8 @@ def merge_takes(
 
 def _merge(takes: list[np.ndarray], typed: list[bool], silence: np.ndarray, settings: MergeSettings) -> WordModel:
     alike = np.zeros((len(takes), len(takes)))
-    for first, second in itertools.combinations(range(len(takes)), 2):
-        alike[first, second] = alike[second, first] = likeness(takes[first], takes[second])
+    for last in range(1, len(takes)):
+        alike[last, :last] = alike[:last, last] = likenesses(takes[last], takes[:last])
     groups = _groups(alike, settings.alike_above)
     # A person's only take of a typed command is no stray, however unlike the synthesiser it sounds.
     spoken_agree = any(sum(not typed[index] for index in group) > 1 for group in groups)

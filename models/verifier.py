@@ -8,7 +8,7 @@ from scipy import optimize, special
 from edgekws.search import Verifier
 from edgekws.tables import EVIDENCE
 
-DECAY = 2e-4
+DECAY = 1e-4
 ITERATIONS = 300
 
 

@@ -93,7 +93,7 @@ def _size_offsets(outcome: Outcome, size_penalty: float) -> np.ndarray:
 
 
 def fit(outcomes: list[Outcome], settings: dict[str, Any], size_penalty: float) -> Verifier:
-    """Weigh each kind of error as the recipe says, then set 0.5 where the background gives the allowed alarms."""
+    """At a score of 0.5, reporting and staying quiet are equally costly, by the costs in the recipe."""
     evidence, kinds = (np.concatenate([getattr(o, name) for o in outcomes]) for name in ("evidence", "kinds"))
     offsets = np.concatenate([_size_offsets(outcome, size_penalty) for outcome in outcomes])
     hours = sum(outcome.background_hours for outcome in outcomes)
@@ -105,12 +105,9 @@ def fit(outcomes: list[Outcome], settings: dict[str, Any], size_penalty: float) 
     is_easy = (kinds == ALARM) & (log2_odds(first_guess, evidence) < -8)
     kept = ~is_easy | (np.arange(len(kinds)) % 10 == 0)
     weights[is_easy] *= 10
-    verifier = fit_verifier(
+    return fit_verifier(
         evidence[kept], kinds[kept] == RIGHT, weights[kept], settings["hidden_units"], DIRECTIONS, offsets[kept]
     )
-    alarms = np.sort((log2_odds(verifier, evidence) + offsets)[kinds == ALARM])
-    shift = alarms[-1 - round(settings["alarms_an_hour"] * hours)]
-    return replace(verifier, direct=[*verifier.direct[:-1], round(verifier.direct[-1] - shift, 4)])
 
 
 def report(outcomes: list[Outcome], verifier: Verifier, size_penalty: float) -> dict[str, float]:

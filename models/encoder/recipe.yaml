@@ -22,9 +22,8 @@ bundle:
   search: {reward: 0.21, skip_cost: 0.04, pause_cost: 0.15, word_cost: 0.1, beam: 2.0, word_beam: 6.0, gate: -0.03,
            patience: 1.0, size_penalty: 0.5}
 calibration:
-  trials: 300
+  trials: 400
   background_hours: 4
-  minutes_a_trial: 15
-  hidden_units: 12
-  alarms_an_hour: 1.0
-  costs: {wrong: 2, other: 2, twin: 1, alarm: 0.03}   # against one miss; an alarm an hour against a share of all commands
+  minutes_a_trial: 12
+  hidden_units: 24
+  costs: {wrong: 3, other: 1, twin: 2, alarm: 0.06}   # against one miss; an alarm an hour against a share of all commands

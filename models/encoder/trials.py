@@ -67,7 +67,8 @@ class Simulator:
         rng = self._rng
         if condition == "room":
             audio = self._acoustics.reverberate(audio)
-        low, high = {"noise": (5, 16), "talker": (9, 18), "room": (15, 30)}.get(condition, (25, 50))
+        # The encoder was trained on these very noises, so they must be louder to be as hard as new ones.
+        low, high = {"noise": (0, 12), "talker": (7, 16), "room": (10, 25)}.get(condition, (25, 50))
         return audio + self._noise(len(audio), rng.uniform(low, high), condition == "talker")
 
     def _rows(self, audio: np.ndarray) -> np.ndarray:
@@ -156,7 +157,7 @@ class Simulator:
                 parts.append(store.samples(utterance.start + lead, utterance.end - tail) * 20)
                 spans.append(("".join(word[0] for word in words[index]), offset, offset + len(parts[-1]) // FRAME))
                 offset += len(parts[-1]) // FRAME
-            audio = self._disturb(np.concatenate(parts), str(rng.choice(["quiet"] * 5 + ["noise", "talker", "room"])))
+            audio = self._disturb(np.concatenate(parts), str(rng.choice(["quiet"] * 9 + ["noise", "talker", "room"])))
             if rng.random() < 0.05:
                 audio = self._noise(len(audio), 0)
             rows.append(self._rows(self._record(audio, self._microphone())))
