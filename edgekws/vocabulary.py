@@ -300,7 +300,7 @@ class Vocabulary:
         if with_people and any(take.speaker for entry in entries.values() for take in entry.takes):
             from .speakers.people import People
 
-            people = People(entries, self._store.clip, favoured=settings.speakers)
+            people = People(entries, self._store.clip, self._cache, favoured=settings.speakers)
         return Snapshot(self._model, entries, words, settings, people)
 
 

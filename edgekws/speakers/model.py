@@ -61,6 +61,7 @@ class Trial:
 
 class SpeakerModel:
     def __init__(self, bundle: Bundle) -> None:
+        self.bundle = bundle
         with np.load(io.BytesIO(bundle.read(NETWORK))) as layers, np.load(io.BytesIO(bundle.read(MIXTURE))) as mixture:
             self._layers = [layer.astype(np.float32) for layer in layers.values()]
             self._background = Mixture(**mixture)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..matching.utterance import Utterance, analyse, default_encoder
 from ..store import Entry, Take
-from .model import Profile, open_speaker_model, try_voice
+from ..word_cache import WordCache
+from .model import Profile, Voice, open_speaker_model, try_voice
 
 MAX_TAKES = 60  # of one person; more would slow every start, and add little
 CAUTION = 5  # naming a stranger is taken to be this many times as bad as naming nobody
@@ -32,14 +33,23 @@ class People:
     """Reads the takes at once, so that it outlives any change to the vocabulary."""
 
     def __init__(
-        self, entries: Mapping[str, Entry], read: Callable[[Take], np.ndarray], favoured: Container[str]
+        self,
+        entries: Mapping[str, Entry],
+        read: Callable[[Take], np.ndarray],
+        cache: WordCache,
+        favoured: Container[str],
     ) -> None:
         self.encoder, self._model = default_encoder(), open_speaker_model()
         self._profiles: dict[str, Profile] = {}
         for person, takes in _takes_by_person(entries, favoured).items():
+            key = " ".join([self.encoder.bundle.digest, self._model.bundle.digest, *(take.id for take in takes)])
+            if voice := cache.read(key, lambda arrays: Voice(**arrays)):
+                self._profiles[person] = self._model.profile([voice])
+                continue
             utterances = (analyse(read(take), self.encoder) for take in takes)
             if voices := [self._model.voice(utterance) for utterance in utterances if utterance.spoken.any()]:
                 self._profiles[person] = self._model.profile(voices)
+                cache.write(key, vars(self._profiles[person].voice))
 
     def who_said(self, utterance: Utterance) -> str | None:
         """The likeliest person, if far likelier than a stranger. Each further person is a further chance to err."""

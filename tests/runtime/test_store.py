@@ -199,7 +199,7 @@ def test_a_new_command_reads_and_parses_nothing_of_the_others_again(kitchen, mon
     vocabulary = Vocabulary(kitchen)
     vocabulary.enroll("fan", speak("start the fan"))
     with monkeypatch.context() as patch:
-        for module, name in ((store, "_parse_index"), (store, "read_clip"), (word_cache, "_read"), (os, "listdir")):
+        for module, name in ((store, "_parse_index"), (store, "read_clip"), (word_cache, "_to_word"), (os, "listdir")):
             patch.setattr(module, name, lambda *_, name=name: pytest.fail(f"{name} was called"))
         assert "sounds like 'lights on'" in " ".join(vocabulary.enroll("twin", speak("lights on")))
     Vocabulary(kitchen).remove("fan")

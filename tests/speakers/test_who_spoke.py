@@ -119,6 +119,19 @@ def test_memory_stays_level_and_idling_runs_no_speaker_model(home, monkeypatch):
     assert turns(recognizer, ("high", DOOR)) == [("high", DOOR)]
 
 
+def test_voices_are_cached_until_their_takes_go(original, tmp_path, monkeypatch):
+    folder, clip = shutil.copytree(original, tmp_path / "copy"), speak(LIGHTS, VOICES["high"])
+    shutil.rmtree(folder / "cache")
+    first = Recognizer(Vocabulary(folder))
+    with monkeypatch.context() as patch:
+        patch.setattr(people, "analyse", lambda *_: pytest.fail("a take was analysed again"))
+        second = Recognizer(Vocabulary(folder))
+    assert second.rank(clip) == first.rank(clip) and first.rank(clip)[0].speaker == "high"
+    assert len(list(folder.glob("cache/*"))) == 3 + 2
+    Vocabulary(folder).remove(MUSIC)
+    assert len(list(folder.glob("cache/*"))) == 2
+
+
 def test_a_recognizer_outlives_its_vocabulary(home):
     recognizer = listening(home)
     shutil.rmtree(home)
