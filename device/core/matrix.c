@@ -30,25 +30,45 @@ int32_t ekws_quantise(const int16_t *values, int count, int8_t *quantised) {
 #if !defined(EKWS_PLAIN) && defined(__GNUC__) && defined(__x86_64__)
 #include <immintrin.h>
 
+#define AVX2_INLINE __attribute__((target("avx2"), always_inline)) static inline
+
+AVX2_INLINE __m256i load(const int8_t *bytes) { return _mm256_loadu_si256((const __m256i *)bytes); }
+
+/* The instruction wants one side unsigned, so a signed input's sign moves to the weights. */
+AVX2_INLINE __m256i add_products(__m256i lanes, __m256i w, __m256i x, int is_signed) {
+  __m256i pairs = is_signed ? _mm256_maddubs_epi16(_mm256_abs_epi8(x), _mm256_sign_epi8(w, x))
+                            : _mm256_maddubs_epi16(x, w);
+  return _mm256_add_epi32(lanes, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+}
+
+AVX2_INLINE void multiply_rows(const int8_t *weights, const int8_t *input, int rows, ptrdiff_t columns, int32_t *sums,
+                               int is_signed) {
+  for (int row = 0; row < rows; row += 4, weights += 4 * columns) {
+    __m256i a = _mm256_setzero_si256(), b = a, c = a, d = a;
+    for (ptrdiff_t i = 0; i < columns; i += 32) {
+      __m256i x = load(input + i);
+      a = add_products(a, load(weights + i), x, is_signed);
+      b = add_products(b, load(weights + columns + i), x, is_signed);
+      c = add_products(c, load(weights + 2 * columns + i), x, is_signed);
+      d = add_products(d, load(weights + 3 * columns + i), x, is_signed);
+    }
+    __m256i ab = _mm256_add_epi32(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+    __m256i cd = _mm256_add_epi32(_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d));
+    __m256i halves = _mm256_add_epi32(_mm256_unpacklo_epi64(ab, cd), _mm256_unpackhi_epi64(ab, cd));
+    _mm_storeu_si128((__m128i *)(sums + row),
+                     _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
+  }
+}
+
+/* Four rows at a time; eight would spill registers. A rectified input needs no signs. */
 __attribute__((target("avx2"))) static void multiply_avx2(const int8_t *weights, const int8_t *input, int rows,
                                                           int columns, int32_t *sums) {
-  const __m256i ones = _mm256_set1_epi16(1);
-  for (int row = 0; row < rows; row += 8, weights += 8 * columns) {
-    __m256i lanes[8];
-    for (int k = 0; k < 8; k++) lanes[k] = _mm256_setzero_si256();
-    for (int i = 0; i < columns; i += 32) {
-      /* The instruction wants one side unsigned, so the input's sign moves to the weights. */
-      __m256i x = _mm256_loadu_si256((const __m256i *)(input + i)), size = _mm256_abs_epi8(x);
-      for (int k = 0; k < 8; k++) {
-        __m256i w = _mm256_sign_epi8(_mm256_loadu_si256((const __m256i *)(weights + (ptrdiff_t)k * columns + i)), x);
-        lanes[k] = _mm256_add_epi32(lanes[k], _mm256_madd_epi16(_mm256_maddubs_epi16(size, w), ones));
-      }
-    }
-    __m256i first = _mm256_hadd_epi32(_mm256_hadd_epi32(lanes[0], lanes[1]), _mm256_hadd_epi32(lanes[2], lanes[3]));
-    __m256i last = _mm256_hadd_epi32(_mm256_hadd_epi32(lanes[4], lanes[5]), _mm256_hadd_epi32(lanes[6], lanes[7]));
-    __m256i low = _mm256_permute2x128_si256(first, last, 0x20), high = _mm256_permute2x128_si256(first, last, 0x31);
-    _mm256_storeu_si256((__m256i *)(sums + row), _mm256_add_epi32(low, high));
-  }
+  int signs = 0;
+  for (int i = 0; i < columns; i += 32) signs |= _mm256_movemask_epi8(load(input + i));
+  if (signs)
+    multiply_rows(weights, input, rows, columns, sums, 1);
+  else
+    multiply_rows(weights, input, rows, columns, sums, 0);
 }
 
 EkwsMultiply ekws_best_multiply(void) { return __builtin_cpu_supports("avx2") ? multiply_avx2 : ekws_multiply_plain; }

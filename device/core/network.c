@@ -73,16 +73,18 @@ static void dense(EkwsNetwork *network, const EkwsLayer *layer, const int16_t *i
   rescale(layer, network->sums, peak, lowest, output);
 }
 
-EKWS_VECTORISED static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *restrict sums, int16_t *output) {
+EKWS_VECTORISED static void add_tap(int32_t *restrict sums, const int8_t *restrict weights,
+                                    const int16_t *restrict values, int width) {
+  for (int i = 0; i < width; i++) sums[i] += weights[i] * values[i];
+}
+
+static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *restrict sums, int16_t *output) {
   int width = block->mix_time.rows, taps = block->mix_time.columns;
   memcpy(block->history + block->oldest * width, input, (size_t)width * sizeof(int16_t));
   block->oldest = (block->oldest + 1) % taps;
   memset(sums, 0, (size_t)width * sizeof(int32_t));
-  for (int tap = 0, slot = block->oldest; tap < taps; tap++, slot = slot + 1 < taps ? slot + 1 : 0) {
-    const int16_t *past = block->history + slot * width;
-    const int8_t *weights = block->mix_time.weights + tap * width;
-    for (int i = 0; i < width; i++) sums[i] += weights[i] * past[i];
-  }
+  for (int tap = 0, slot = block->oldest; tap < taps; tap++, slot = slot + 1 < taps ? slot + 1 : 0)
+    add_tap(sums, block->mix_time.weights + tap * width, block->history + slot * width, width);
   rescale(&block->mix_time, sums, 1, -INT16_MAX, output);
 }
 
