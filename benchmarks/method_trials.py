@@ -131,6 +131,6 @@ def mark(trials: Sequence[Trial], enrol: Callable[[Mapping[str, list[Path]]], Cl
     return marks
 
 
-def percent(counts: Sequence[Sequence[int]]) -> float:
+def percent(counts: Sequence[Sequence[int]] | np.ndarray) -> float:
     right, tests = np.sum(counts, axis=0)
     return float(100 * right / tests)

@@ -11,7 +11,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +49,13 @@ def part_of(words: WordSet, names: list[str], speakers: list[str]) -> WordSet:
     return {word: {speaker: words[word][speaker] for speaker in speakers} for word in names}
 
 
+def link_words(words: WordSet, folder: Path) -> None:
+    for word, by_speaker in words.items():
+        (folder / word).mkdir(parents=True)
+        for path in (path for paths in by_speaker.values() for path in paths):
+            (folder / word / path.name).symlink_to(path.resolve())
+
+
 class Bench:
     def __init__(self, arguments: argparse.Namespace, work: Path) -> None:
         self._arguments, self._work = arguments, work
@@ -59,6 +66,11 @@ class Bench:
             "arabic": part_of(arabic, names[::3], speakers[-TEST_SPEAKERS:]),
             "mandarin": part_of(mandarin, sorted(mandarin), sorted(mandarin[min(mandarin)])[:TEST_SPEAKERS]),
         }
+        if arguments.split:
+            link_words(self._arabic_training, arguments.split / "training")
+            link_words(tests["arabic"], arguments.split / "suite" / "words" / "arabic")
+            for name in ("background", "noise", "rooms"):
+                (arguments.split / "suite" / name).symlink_to((arguments.data / name).resolve())
         self._trials = {name: list(draw(words, arguments.vocabularies)) for name, words in tests.items()}
         self._clips: dict[Path, takes.Inspection] = {}
         self._rows: dict[object, dict[Path, np.ndarray]] = {}
@@ -185,11 +197,13 @@ def main() -> None:
     parser.add_argument("--vocabularies", type=int, default=6, help="drawn for each set and scenario")
     parser.add_argument("--only", nargs="*", default=[""], help="measure the rows whose names contain one of these")
     parser.add_argument("--keep", type=Path, help="a JSON file of results; the rows that it has are not measured again")
+    parser.add_argument("--split", type=Path, help="a new folder for links to the Arabic training words and test suite")
     arguments = parser.parse_args()
 
     results = json.loads(arguments.keep.read_text()) if arguments.keep and arguments.keep.exists() else {}
     with tempfile.TemporaryDirectory() as work:
-        bench, jobs = Bench(arguments, Path(work)), {}
+        bench = Bench(arguments, Path(work))
+        jobs: dict[str, Callable[[], object]] = {}
         for name, method in METHODS.items():
             jobs |= {f"{on}/{name}": functools.partial(bench.row, on, method) for on in method.trained_on}
             if name in TYPED_ROWS:

@@ -72,12 +72,12 @@ class Pipeline:
         def chain(states: np.ndarray, count: int, agreement: float) -> Chain:
             return Chain(states, np.full(len(states), STAY_COST), count, agreement, variety)
 
-        chains = [
-            chain(self.states.from_takes([takes[i][:, :-1] for i in group], [takes[i][:, -1] for i in group]), *traits)
-            for group, *traits in ((kept, len(kept), agreement), (synthetic, 1, 0.0))
-            if group
-        ]
-        return WordModel((*chains, *(chain(s, 1, 0.0) for s in spelled)), outline, tuple(spoken[at] for at in odd))
+        def merged(group: list[int]) -> np.ndarray:
+            return self.states.from_takes([takes[i][:, :-1] for i in group], [takes[i][:, -1] for i in group])
+
+        chains = [chain(merged(kept), len(kept), agreement)] if kept else []
+        chains += [chain(states, 1, 0.0) for states in ([merged(synthetic)] if synthetic else spelled)]
+        return WordModel(tuple(chains), outline, tuple(spoken[at] for at in odd))
 
     def _compare(self, outlines: Sequence[np.ndarray]) -> tuple[list[int], float]:
         """The takes that are like no other, and the mean likeness."""

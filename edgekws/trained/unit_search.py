@@ -51,7 +51,8 @@ def best_segments(utterances: Sequence[np.ndarray], penalty: float) -> tuple[np.
             np.minimum.accumulate(entered, axis=axis, out=entered)
         inside = entered + others[after]
         inside += sums[0][frame + 1]
-        totals[(frame + 1, *after)], last_units[(frame + 1, *after)] = inside.min(axis=-1), inside.argmin(axis=-1)
+        totals[frame + 1, ...][after] = inside.min(axis=-1)
+        last_units[frame + 1, ...][after] = inside.argmin(axis=-1)
 
     units, points = [], [tuple(size - 1 for size in sizes)]
     while points[-1][0]:

@@ -25,8 +25,6 @@ OTHERS = 20  # pieces of other speech that stand alone
 RUN_ON, RUN_PIECES = 6, 12  # runs of other speech without a pause, and the pieces in each
 PAUSE_FRAMES = 25
 MARGIN_FRAMES = 2
-# Real use holds far more other speech than commands, so a wrong candidate counts for more than a right one.
-WRONG_WEIGHT, RUN_ON_WEIGHT = 2, 10
 # The evidence that is used, and which way it may move the score. The rest would only describe the corpus.
 DIRECTIONS = {
     "frame_cost": -1, "state_cost": -1, "worst_stretch": -1, "lead": 1, "log_frames": 1, "speech": 1,
@@ -72,27 +70,26 @@ class _Trials:
         samples = self._samples(examples[self._rng.integers(len(examples))])
         return samples[::-1] if self._rng.random() < 0.25 else samples
 
-    def candidates(self) -> Iterator[tuple[np.ndarray, bool, float]]:
-        """Of one vocabulary: each candidate's evidence, whether it is right, and its weight."""
+    def candidates(self) -> Iterator[tuple[np.ndarray, bool]]:
+        """Of one vocabulary: each candidate's evidence, and whether it is right."""
         rng = self._rng
         enrolled, others = np.split(rng.permutation(len(self._groups)), [min(COMMANDS, len(self._groups) * 2 // 3)])
         count, one_speaker, words, played = rng.choice([1, 2, 3, 3]), rng.random() < 0.7, {}, []
         for number, group in enumerate(enrolled):
             sayings = self._sayings(self._groups[group], count + TESTS, one_speaker)
             words[str(number)] = self._word(sayings[:count])
-            played += [(samples, number, WRONG_WEIGHT) for samples in sayings[count:]]
-        played += [(self._other(others), -1, WRONG_WEIGHT) for _ in range(OTHERS)]
+            played += [(samples, number) for samples in sayings[count:]]
+        played += [(self._other(others), -1) for _ in range(OTHERS)]
         runs = (np.concatenate([self._other(others) for _ in range(RUN_PIECES)]) for _ in range(RUN_ON))
-        played += [(samples, -1, RUN_ON_WEIGHT) for samples in runs]
+        played += [(samples, -1) for samples in runs]
 
         search = Search(word_graph(list(words)), words, self._model.search)
         stream = self._model.stream(search.chains, search.table(Rules(dict.fromkeys(words, 1.0))), "auto", False)
         stream.core.keep_rejected(0)
-        for samples, command, weight in played:
+        for samples, command in played:
             pcm = disturb(np.pad(samples, (PAUSE_FRAMES * FRAME, (PAUSE_FRAMES + stream.tail_frames) * FRAME)), rng)
             for event in np.frombuffer(stream.feed(pcm) + stream.core.finish(), tables.EVENT):
-                is_right = event["command"] == command
-                yield event["evidence"] / tables.ONE, is_right, 1 if is_right else weight
+                yield event["evidence"] / tables.ONE, event["command"] == command
             stream.reset()
 
 
@@ -103,7 +100,8 @@ def word_graph(words: list[str]) -> Graph:
 def calibrate(model: Model, corpus: Corpus) -> Verifier:
     trials = _Trials(model, corpus)
     found = [candidate for _ in trange(VOCABULARIES, desc="calibration") for candidate in trials.candidates()]
-    if not any(is_right for _, is_right, _ in found):
+    if not any(is_right for _, is_right in found):
         raise InputError("the trained model recognises none of the corpus's words; check the recordings and the recipe")
-    evidence, labels, weights = map(np.array, zip(*found, strict=True))
-    return fit_verifier(evidence * np.isin(tables.EVIDENCE, list(DIRECTIONS)), labels, weights, directions=DIRECTIONS)
+    evidence, labels = map(np.array, zip(*found, strict=True))
+    used = evidence * np.isin(tables.EVIDENCE, list(DIRECTIONS))
+    return fit_verifier(used, labels, np.ones(len(labels)), directions=DIRECTIONS)

@@ -79,7 +79,7 @@ def split(model: Mixtures, components: int) -> Mixtures:
     """Splits each mixture's heaviest components, to twice their number or to `components`."""
     parents = np.argsort(-model.weights, axis=0)[: components - len(model.means)], np.arange(model.means.shape[1])
     means, weights = model.means.copy(), model.weights.copy()
-    signs = np.random.default_rng(len(means)).choice(np.float32([-1, 1]), means[parents].shape)
+    signs = np.random.default_rng(len(means)).choice(np.array([-1, 1], np.float32), means[parents].shape)
     steps = SPLIT * signs * np.sqrt(model.variances[parents])
     means[parents] -= steps
     weights[parents] /= 2

@@ -20,7 +20,7 @@ def free_labels(costs: np.ndarray, switch_penalty: float) -> np.ndarray:
         for unit in range(len(totals)):
             came_from[frame, unit] = unit if totals[unit] <= switching else best
             totals[unit] = min(totals[unit], switching) + costs[frame, unit]
-    labels, unit = np.empty(len(costs), np.int64), totals.argmin()
+    labels, unit = np.empty(len(costs), np.int64), int(totals.argmin())
     for frame in range(len(costs) - 1, -1, -1):
         labels[frame] = unit
         unit = came_from[frame, unit]

@@ -34,7 +34,7 @@ def _pronunciations(texts: Mapping[int, tuple[str, str]]) -> dict[int, list[str]
         raise InputError("this recipe needs transcripts, and the corpus has none; `free-units` needs no labels")
     if "" in by_language:
         raise InputError("this recipe needs to know how the texts are pronounced; give their --language, such as de")
-    result = {}
+    result: dict[int, list[str]] = {}
     for language, sentences in by_language.items():
         if voice := espeak.voice_for(language):
             words = sorted({word for sentence in sentences.values() for word in sentence})

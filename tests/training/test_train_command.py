@@ -121,6 +121,7 @@ def ranked(stream, pcm, chunk):
         ("[mfcc, {phones: {hidden: 32}}]", "{templates: {distance: weighted-kl}}"),
         ("[mfcc, deltas]", "{templates: {distance: verification}}"),
         ("[encoder-embeddings]", "encoder-units"),
+        ("[{join: [encoder-phones, encoder-articulation]}, standardise]", "{templates: {distance: cosine}}"),
     ],
 )
 def test_every_stage_ranks_the_same_for_any_chunking(trainer, tmp_path, features, states):
@@ -167,6 +168,15 @@ def test_a_typed_word_is_a_phone_hmm_beside_the_spoken_template(trainer, tmp_pat
     stream = model.stream(search.chains, search.table(Rules(dict.fromkeys(words, 0.5))), "auto", True)
     for number, word in enumerate(words):
         assert ranked(stream, takes.prepare(speak(word)), 1280)["cost"].argmin() == number
+
+
+def test_a_typed_command_is_enrolled_as_one_phone_hmm(trainer, tmp_path):
+    spelled = recipe("[encoder-phones]", "{templates: {distance: weighted-kl, phone_models: true}}")
+    model = write_model(tmp_path, spelled, *trainer.pipeline(spelled))
+    vocabulary = Vocabulary(model=tmp_path)
+    vocabulary.enroll_text("zoo", language="en")
+    (chain,) = vocabulary._snapshot().words["zoo"].chains
+    assert chain.states.tolist() == model.pipeline.states.from_text("zu").tolist()
 
 
 def test_the_warp_search_undoes_a_shorter_or_longer_vocal_tract(trainer):
