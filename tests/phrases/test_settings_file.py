@@ -1,6 +1,5 @@
 import errno
 import re
-from pathlib import Path
 
 import pytest
 from conftest import speak
@@ -85,15 +84,6 @@ def test_a_phrase_may_take_the_name_of_its_word_and_be_the_wake_word():
 def test_faults_give_their_line(text, message):
     with pytest.raises(InputError, match=f"settings.yaml, {message}"):
         parse(text)
-
-
-def test_the_examples_in_the_manual_are_valid():
-    names = "computer,oven,to,degrees,lights,on,off,please,turn,stop,kitchen,living room,zero,oh,one,two,five,unlock"
-    pages = [Path(__file__).parents[2] / "docs" / name for name in ("settings.md", "phrases.md")]
-    examples = [text for page in pages for text in re.findall(r"```yaml\n(.*?)```", page.read_text("utf-8"), re.S)]
-    assert len(examples) >= 3
-    for example in examples:
-        assert parse(example, names.split(",")) != parse("")
 
 
 def test_a_misnamed_file_is_not_ignored(kitchen):

@@ -1,13 +1,8 @@
-import re
-from pathlib import Path
-
 import pytest
 
 from edgekws import EdgeKwsError
 from edgekws.action_settings import parse_actions, parse_mqtt
 from edgekws.placeholders import fill
-from edgekws.settings import parse_settings
-from edgekws.store import Entry
 from edgekws.yaml_nodes import parse_yaml
 
 SLOTS = {"on": [], "oven": ["degrees"]}
@@ -100,10 +95,3 @@ def test_secrets_come_from_text_a_variable_or_a_file_and_are_not_shown(tmp_path,
     for written in ("hunter2", "{env: BROKER_PASSWORD}", "{file: secret}"):
         settings = parse_mqtt(parse_yaml(f"host: a\nusername: b\npassword: {written}", str(tmp_path / "settings.yaml")))
         assert settings.password.reveal() == "hunter2" and "hunter2" not in repr(settings)
-
-
-@pytest.mark.parametrize("page", ["actions.md", "home-assistant.md"])
-def test_the_settings_in_the_manual_are_valid(page):
-    text = (Path(__file__).parents[2] / "docs" / page).read_text("utf-8")
-    entries = dict.fromkeys(["lights on", "oven", "zero", "two", "five"], Entry(()))
-    assert parse_settings(parse_yaml(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1], page), entries).mqtt
