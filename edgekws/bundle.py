@@ -22,6 +22,8 @@ class Bundle:
         self.manifest = read_versioned_json(folder / MANIFEST, FORMAT)
         if not isinstance(self.manifest.get("files"), dict):
             raise InputError(f"{folder / MANIFEST}: damaged: it lists no files")
+        if empty := [name for name, value in self.manifest.items() if value is None]:
+            raise InputError(f"{folder / MANIFEST}: damaged: {empty[0]!r} has no value")
         self.digest = hashlib.sha256(json.dumps(self.manifest, sort_keys=True).encode()).hexdigest()
 
     def has(self, name: str) -> bool:

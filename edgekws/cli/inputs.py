@@ -2,6 +2,8 @@
 
 import argparse
 import contextlib
+import os
+import stat
 import sys
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
@@ -16,6 +18,7 @@ from ..errors import InputError
 from ..features import RATE
 from ..microphone import Microphone
 from ..recognizer import DEFAULT_THRESHOLD
+from .output import note
 
 RAW_SUFFIXES = (".raw", ".pcm")
 
@@ -84,6 +87,8 @@ def open_input(arguments: argparse.Namespace) -> Iterator[Input]:
     if channels is not None and not 1 <= channels <= MAX_CHANNELS:
         raise InputError(f"--channels must be from 1 to {MAX_CHANNELS}, not {channels}")
     if source is None:
+        if _pipe_is_waiting():
+            note("warning: standard input is not read, as the microphone is the default; add --input - to hear it")
         with Microphone(arguments.device, rate, channels) as microphone:
             yield Input(microphone.name, iter(microphone), microphone.discard)
         return
@@ -94,6 +99,17 @@ def open_input(arguments: argparse.Namespace) -> Iterator[Input]:
     name = "standard input" if source == "-" else source
     with contextlib.closing(_read(source, name, rate or RATE, channels or 1)) as chunks:
         yield Input(name, chunks)
+
+
+def _pipe_is_waiting() -> bool:
+    """Whether standard input is a pipe with bytes in it, of which none is taken."""
+    try:
+        import fcntl
+        import termios
+
+        return stat.S_ISFIFO(os.fstat(0).st_mode) and any(fcntl.ioctl(0, termios.FIONREAD, bytes(4)))
+    except (ImportError, OSError):
+        return False
 
 
 def _read(source: str, name: str, rate: int, channels: int) -> Generator[np.ndarray, None, None]:

@@ -1,10 +1,11 @@
 """The mistakes of a first hour, on the command line and in Python."""
 
 import io
+import os
 
 import numpy as np
 import pytest
-from cli_support import edgekws, save, trial
+from cli_support import Process, edgekws, save, trial
 
 from edgekws import EdgeKwsError, Recognizer, Vocabulary, compare
 
@@ -38,6 +39,16 @@ def test_a_slip_is_explained_and_creates_nothing(tmp_path, words, advice):
 @pytest.mark.usefixtures("_recordings")
 def test_a_folder_in_the_place_of_a_name_is_warned_of():
     assert "see --from" in edgekws("enroll", "new", "takes", "--takes", 1, "--input", "1.wav").err
+
+
+@pytest.mark.parametrize("piped", [b"", bytes(3200)], ids=["nothing", "audio"])
+def test_a_pipe_without_the_option_is_warned_of(kitchen, piped):
+    reading, writing = os.pipe()
+    os.write(writing, piped)
+    with Process("listen", kitchen, "--device", "no such microphone", stdin=reading) as listener:
+        assert ("add --input -" in listener.finish().err) == bool(piped)
+    os.close(reading)
+    os.close(writing)
 
 
 @pytest.mark.parametrize(

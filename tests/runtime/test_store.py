@@ -304,6 +304,7 @@ def test_a_folder_remembers_its_bundle(kitchen, own_bundle):
         ("encoder.bin", b"EKWE", "checksum"),
         ("units.npy", None, "incomplete"),
         ("manifest.json", b'{"format": 2}', "newer"),
+        ("manifest.json", b'{"format": 1, "kind": "encoder", "files": {}, "phones": null}', "'phones' has no value"),
         ("manifest.json", b'{"format": 1, "kind": "encoder", "files": {}, "delay_frames": NaN}', "NaN is no number"),
         ("manifest.json", b'{"format": 1, "kind": "future", "files": {}}', "kind"),
     ],
