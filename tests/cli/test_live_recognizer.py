@@ -1,4 +1,5 @@
 import threading
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -82,3 +83,19 @@ def test_an_empty_start_must_be_asked_for_and_the_clock_runs(tmp_path):
     assert live.reload()
     [detection] = live.feed(spaced(speak(KITCHEN[1])))
     assert detection.start == pytest.approx(31.75, abs=0.2)
+
+
+def test_memory_does_not_climb(kitchen):
+    live = LiveRecognizer(kitchen, sample_rate=8000, on_near_miss=lambda _: None)
+    chunks = np.array_split(np.column_stack([np.pad(speak("lights on"), 8000)[::2]] * 2), 10)
+
+    def held_after(rounds):
+        assert sum(len(live.feed(chunk)) for _ in range(rounds) for chunk in chunks) >= rounds - 1
+        return tracemalloc.get_traced_memory()[0]
+
+    tracemalloc.start()
+    try:
+        settled, later = held_after(10), held_after(100)
+    finally:
+        tracemalloc.stop()
+    assert later - settled < 20_000  # bytes, where the audio was 16 million

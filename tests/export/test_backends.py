@@ -6,6 +6,8 @@ import pytest
 from conftest import KITCHEN, speak
 
 from edgekws import EdgeKwsError, Recognizer, Vocabulary
+from edgekws.backends import open_runtime
+from edgekws.bundle import DEFAULT, Bundle
 
 MODULES = {"onnx": "onnxruntime", "tflite": "ai_edge_litert.interpreter"}
 
@@ -70,3 +72,11 @@ def test_tflite_runtime_stands_in_for_a_broken_litert(kitchen, monkeypatch):
     install(monkeypatch, "tflite_runtime.interpreter", pytest.importorskip(MODULES["tflite"]))
     install(monkeypatch, MODULES["tflite"], types.SimpleNamespace(Interpreter=FailsOnArrays))
     assert [d.command for d in hear(Recognizer(Vocabulary(kitchen), backend="tflite"))] == list(KITCHEN)
+
+
+def test_onnxruntime_has_one_thread_that_does_not_spin():
+    pytest.importorskip("onnxruntime")
+    options = open_runtime(Bundle(DEFAULT), "onnx")._session.get_session_options()
+    assert (options.intra_op_num_threads, options.inter_op_num_threads) == (1, 1)
+    for pool in ("intra_op", "inter_op"):
+        assert options.get_session_config_entry(f"session.{pool}.allow_spinning") == "0"
