@@ -17,8 +17,8 @@ units: 256
 bundle:
   scoring: {speech_below: 0.5, silence_above: 0.9, full_confidence: 0.8, max_cost: 0.4}
   margin_frames: 3
-  confusable_above: 0.85
-  word_models: {stay_cost: 0.12, pause_stay_cost: 0.03, alike_above: 0.45}
+  confusable_above: 0.8
+  word_models: {stay_cost: 0.12, pause_stay_cost: 0.03, alike_above: 0.52}
   search: {reward: 0.21, skip_cost: 0.04, pause_cost: 0.15, word_cost: 0.1, beam: 2.0, word_beam: 6.0, gate: -0.03,
            patience: 1.0, size_penalty: 0.5}
 calibration:
