@@ -147,7 +147,7 @@ def test_the_picture(tmp_path, save, monkeypatch):
     with pytest.raises(InputError, match="cannot save the picture"):
         compare(first, second, picture=tmp_path / "missing" / "a.svg")
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    with pytest.raises(EdgeKwsError, match=r"edgekws\[plot\]"):
+    with pytest.raises(EdgeKwsError, match="pip install matplotlib"):
         compare(first, second, picture=tmp_path / "b.png")
 
 
