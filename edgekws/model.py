@@ -70,5 +70,5 @@ def _open(folder: Path, digest: str) -> Model:
         return getattr(importlib.import_module(f".{module}", __package__), name)(bundle)
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
+    except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{folder / MANIFEST}: damaged: a setting is missing or wrong: {error}") from error

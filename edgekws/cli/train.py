@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
         from ..models.trainers.layouts import list_corpus
         from ..models.trainers.recipe import read_recipe
     except ImportError as error:
-        raise EdgeKwsError(f"training needs {error.name}; install it with: pip install 'edgekws[train]'") from error
+        raise EdgeKwsError(f"training needs {error.name}; install it with: pip install numba scipy tqdm") from error
 
     recipe = read_recipe(arguments.recipe)
     bundle = train(recipe, list_corpus(arguments.corpus, arguments.layout, arguments.language), arguments.out).bundle

@@ -49,10 +49,8 @@ class TrainedModel:
         self.confusable_above = float(bundle.manifest["confusable_above"])
         self.pipeline = storage.load(bundle.manifest["pipeline"], bundle.read(ARRAYS))
         self._table = bundle.read(CORE_TABLE) if bundle.has(CORE_TABLE) else None
-        try:  # so that stages which do not fit together are found now
-            self.pipeline.states.unit_costs(self.pipeline.rows(np.zeros(FRAME, np.int16))[:, :-1])
-        except (AttributeError, IndexError) as error:
-            raise ValueError(error) from error
+        # One frame, so that stages which do not fit together are found when the bundle is opened.
+        self.pipeline.states.unit_costs(self.pipeline.rows(np.zeros(FRAME, np.int16))[:, :-1])
 
     def speech(self, pcm: np.ndarray) -> np.ndarray:
         return loud_frames(pcm).astype(np.float32)
