@@ -41,7 +41,6 @@ class EncoderModel:
         self.search = SearchSettings.of(bundle)
         self.confusable_above = float(manifest["confusable_above"])
         self._merging = MergeSettings(**manifest["word_models"])
-        self._margin_frames = int(manifest["margin_frames"])
         self._scoring = tables.fixed([manifest["scoring"][name] for name in SCORING])
 
     def encoder_rows(self, pcm: np.ndarray) -> np.ndarray:
@@ -65,7 +64,7 @@ class EncoderModel:
 
     def word_model(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
         """The chains begin and end with a little of the quiet around the takes, which marks the word's edges."""
-        margin = self._margin_frames
+        margin = self.search.margin_frames
         return self.merge([(pcm, slice(max(0, s.start - margin), s.stop + margin)) for pcm, s in takes], typed)
 
     def merge(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:

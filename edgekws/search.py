@@ -44,11 +44,13 @@ class SearchSettings:
     patience: float
     size_penalty: float  # log2 odds lost with each doubling of the vocabulary, which doubles the chances to be wrong
     verifier: Verifier
+    margin_frames: int = 0  # the states at either end of a chain that hold the quiet around its takes
 
     @classmethod
     def of(cls, bundle: Bundle) -> "SearchSettings":
         costs = {name: float(value) for name, value in bundle.manifest["search"].items()}
-        return cls(**costs, verifier=Verifier(**json.loads(bundle.read("verifier.json"))))
+        verifier = Verifier(**json.loads(bundle.read("verifier.json")))
+        return cls(**costs, verifier=verifier, margin_frames=int(bundle.manifest.get("margin_frames", 0)))
 
 
 @dataclass(frozen=True)
@@ -106,9 +108,9 @@ class Search:
             max_pause,
             tables.fixed([settings.beam, settings.word_beam]),
             min(MAX_LINKS, 1 + LINKS_A_NODE * (len(sources) - 1)),
-            [len(stay_costs), len(self.chains), len(nodes), len(self._spelled), len(self.commands)],
+            [len(stay_costs), len(self._spelled), len(nodes), len(self._spelled), len(self.commands)],
             tables.fixed(stay_costs),
-            self._chain_records(),
+            self._chain_records(sources),
             nodes,
             self._arc_records(max_pause),
             *self._verifier_fields(),
@@ -118,19 +120,25 @@ class Search:
             [tables.score_of(rules.thresholds[command]) for command in self.commands],
         )
 
-    def _chain_records(self) -> np.ndarray:
+    def _chain_records(self, sources: set[int]) -> np.ndarray:
+        """One for each arc. Where a word may run into another, its chain goes without that margin."""
         sizes = np.array([len(chain.stay_costs) for chain in self.chains])
+        margins = np.where(sizes > 3 * self._settings.margin_frames, self._settings.margin_frames, 0)
         traits = tables.fixed([(np.log2(chain.takes), chain.agreement, chain.variety) for chain in self.chains])
-        return np.column_stack([np.cumsum(sizes) - sizes, sizes, traits])
+        numbers = [number for _, number in self._spelled]
+        lead = margins[numbers] * [arc.source != 0 for arc in self.arcs]
+        tail = margins[numbers] * [arc.target in sources for arc in self.arcs]
+        firsts = np.cumsum(sizes) - sizes
+        return np.column_stack([firsts[numbers] + lead, sizes[numbers] - lead - tail, traits[numbers]])
 
     def _arc_records(self, max_pause: int) -> list[tuple[int, int, int, int, int]]:
         records, oldest = [], {0: -max_pause}
-        for arc, number in self._spelled:
+        for index, (arc, number) in enumerate(self._spelled):
             longest = round(SLOWEST * len(self.chains[number].stay_costs)) + SPARE_FRAMES
             age = min(tables.MAX_FRAMES, oldest[arc.source] + max_pause + longest)
             oldest[arc.target] = max(age, oldest.get(arc.target, 0))
             cost = arc.cost + (self._settings.word_cost if arc.source else 0)
-            records.append((arc.source, arc.target, number, int(tables.short(cost)), age))
+            records.append((arc.source, arc.target, index, int(tables.short(cost)), age))
         return records
 
     def _verifier_fields(self) -> list[np.ndarray]:

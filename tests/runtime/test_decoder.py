@@ -20,7 +20,7 @@ MAX_PAUSE = 2
 def make_core(graph, sizes, ranks):
     chains = {word: Chain(np.zeros((n, 1)), np.full(n, STAY / 1024), 1, 0.0, 1.0) for word, n in sizes.items()}
     costs = {"reward": REWARD, "skip_cost": SKIP, "pause_cost": PAUSE, "word_cost": WORD}
-    settings = replace(open_model().search, **{name: value / 1024 for name, value in costs.items()})
+    settings = replace(open_model().search, margin_frames=0, **{name: value / 1024 for name, value in costs.items()})
     search = Search(graph, {word: WordModel((chain,), chain.states) for word, chain in chains.items()}, settings)
     rules = Rules(dict.fromkeys(search.commands, 0.0), max_pause_seconds=MAX_PAUSE * 0.02)
     return search, Core(b"", b"", search.table(rules), ranks)
