@@ -66,7 +66,9 @@ class Rules:
 class Search:
     """A graph with each word spelled out into its chains."""
 
-    def __init__(self, graph: Graph, words: Mapping[str, WordModel], settings: SearchSettings) -> None:
+    def __init__(
+        self, graph: Graph, words: Mapping[str, WordModel], settings: SearchSettings, wake_word: str | None = None
+    ) -> None:
         self.graph, self._settings = graph, settings
         self.commands = graph.commands
         self.chains: list[Chain] = []
@@ -75,18 +77,31 @@ class Search:
             numbers[word] = range(len(self.chains), len(self.chains) + len(words[word].chains))
             self.chains += words[word].chains
         in_order = sorted(graph.arcs, key=lambda arc: arc.source)
-        self._spelled = [(arc, number) for arc in in_order for number in numbers[arc.word]]
+        self._sources = {arc.source for arc in graph.arcs}
+        self._spelled = [
+            (arc, number, joins)
+            for arc in in_order
+            for number in numbers[arc.word]
+            for joins in self._joins(arc, wake_word)
+        ]
+
+    def _joins(self, arc: Arc, wake_word: str | None) -> list[tuple[bool, bool]]:
+        """Whether the word runs into another, before and after. Beside a wake word it may or may not."""
+        before, after = arc.source != 0, arc.target in self._sources
+        if wake_word is None or before:
+            return [(before, after)]
+        return [(False, after), (False, True) if self.graph.endings.get(arc.target) == wake_word else (True, after)]
 
     @functools.cached_property
     def arcs(self) -> list[Arc]:
         """The arcs by their numbers in events."""
-        return [arc for arc, _ in self._spelled]
+        return [arc for arc, _, _ in self._spelled]
 
     @functools.cached_property
     def shortest_frames(self) -> int:
         """How long a clip must be for every command to fit into it."""
         frames = {0: 0}
-        for arc, number in self._spelled:
+        for arc, number, _ in self._spelled:
             reached = frames[arc.source] + (len(self.chains[number].stay_costs) + 1) // 2
             frames[arc.target] = min(reached, frames.get(arc.target, reached))
         return max(frames[node] for node in self.graph.endings)
@@ -98,7 +113,7 @@ class Search:
     def table(self, rules: Rules) -> bytes:
         settings, max_pause = self._settings, round(rules.max_pause_seconds / FRAME_SECONDS)
         numbers = {command: number for number, command in enumerate(self.commands)}
-        sources = {arc.source for arc in self.graph.arcs}
+        sources = self._sources
         endings = {node: numbers[command] for node, command in self.graph.endings.items()}
         nodes = [(endings.get(node, -1), node in sources) for node in range(max(a.target for a in self.graph.arcs) + 1)]
         stay_costs = np.concatenate([chain.stay_costs for chain in self.chains])
@@ -110,7 +125,7 @@ class Search:
             min(MAX_LINKS, 1 + LINKS_A_NODE * (len(sources) - 1)),
             [len(stay_costs), len(self._spelled), len(nodes), len(self._spelled), len(self.commands)],
             tables.fixed(stay_costs),
-            self._chain_records(sources),
+            self._chain_records(),
             nodes,
             self._arc_records(max_pause),
             *self._verifier_fields(),
@@ -120,20 +135,19 @@ class Search:
             [tables.score_of(rules.thresholds[command]) for command in self.commands],
         )
 
-    def _chain_records(self, sources: set[int]) -> np.ndarray:
+    def _chain_records(self) -> np.ndarray:
         """One for each arc. Where a word may run into another, its chain goes without that margin."""
         sizes = np.array([len(chain.stay_costs) for chain in self.chains])
         margins = np.where(sizes > 3 * self._settings.margin_frames, self._settings.margin_frames, 0)
         traits = tables.fixed([(np.log2(chain.takes), chain.agreement, chain.variety) for chain in self.chains])
-        numbers = [number for _, number in self._spelled]
-        lead = margins[numbers] * [arc.source != 0 for arc in self.arcs]
-        tail = margins[numbers] * [arc.target in sources for arc in self.arcs]
+        numbers = [number for _, number, _ in self._spelled]
+        lead, tail = margins[numbers] * np.array([joins for _, _, joins in self._spelled]).T
         firsts = np.cumsum(sizes) - sizes
         return np.column_stack([firsts[numbers] + lead, sizes[numbers] - lead - tail, traits[numbers]])
 
     def _arc_records(self, max_pause: int) -> list[tuple[int, int, int, int, int]]:
         records, oldest = [], {0: -max_pause}
-        for index, (arc, number) in enumerate(self._spelled):
+        for index, (arc, number, _) in enumerate(self._spelled):
             longest = round(SLOWEST * len(self.chains[number].stay_costs)) + SPARE_FRAMES
             age = min(tables.MAX_FRAMES, oldest[arc.source] + max_pause + longest)
             oldest[arc.target] = max(age, oldest.get(arc.target, 0))
