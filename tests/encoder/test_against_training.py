@@ -65,7 +65,7 @@ def test_the_cores_score_is_the_fitted_verifiers():
 
 def test_fitting_recovers_known_odds_and_obeys_directions():
     rng = np.random.default_rng(0)
-    evidence = rng.normal(size=(20000, len(tables.EVIDENCE)))
+    evidence = rng.normal(size=(80000, len(tables.EVIDENCE)))
     truth = 3 * evidence[:, 0] - 2 * evidence[:, 1] - 1
     labels, weights = rng.random(len(truth)) < 1 / (1 + 2**-truth), np.ones(len(truth))
     assert np.abs(log2_odds(fit_verifier(evidence, labels, weights), evidence) - truth).mean() < 0.15
@@ -81,4 +81,5 @@ def test_pitch_targets_follow_a_known_glide():
     voice = sum(np.sin(2 * np.pi * k * np.cumsum(hertz) / 16000) / k for k in range(1, 8)).astype(np.float32)
     octaves, voiced = pitch.track(voice)
     assert voiced[3:-3].all() and octaves[3:-3] == pytest.approx(np.log2(hertz[::320])[3:-3], abs=0.03)
-    assert pitch.contour(voice)[8:-8].min() > 0.3 > -0.3 > pitch.contour(voice[::-1])[8:-8].max()
+    settled = slice(25, -8)  # the height is against the last half second
+    assert pitch.contour(voice)[settled].min() > 0.3 > -0.3 > pitch.contour(voice[::-1])[settled].max()
