@@ -149,3 +149,15 @@ def test_an_open_wake_stream_follows_the_vocabulary_and_sigterm_ends_it(kitchen)
     with Service("wyoming", kitchen, "--port", 0, "--language", "fo") as service:
         assert describe(service).asr[0].models[0].languages == ["fo"]
         asyncio.run(talk(service))
+
+
+def test_sigterm_ends_it_quietly_while_clients_have_audio_queued(kitchen):
+    start = b'{"type": "audio-start", "data": {"rate": 16000, "width": 2, "channels": 1}}\n'
+    crumb = b'{"type": "audio-chunk", "data": {"rate": 16000, "width": 2, "channels": 1}, "payload_length": 2}\n\0\0'
+    with Service("wyoming", kitchen, "--port", 0) as service, contextlib.ExitStack() as stack:
+        clients = [stack.enter_context(socket.create_connection(("127.0.0.1", service.port))) for _ in range(16)]
+        for client in clients:
+            client.sendall(b'{"type": "detect"}\n' + start + crumb * 50 + b'{"type": "ping"}\n' + crumb * 1000)
+        assert b"pong" in stack.enter_context(clients[-1].makefile("rb")).readline()
+        service.process.terminate()
+        assert service.status() == 0

@@ -61,10 +61,10 @@ class Server:
                 await asyncio.sleep(POLL_SECONDS)
                 self._watcher.feed(np.zeros(0, np.float32))  # which makes it look for changes
         finally:
+            # The worker is left to end with the process: a client's task may still hand it an event that it had read.
             server.close()
             for writer in self._clients:
                 writer.transport.abort()
-            self._worker.shutdown(cancel_futures=True)
 
     def _update_offer(self) -> None:
         self._offer = Offer.of(self._watcher, self._languages, self._options)
