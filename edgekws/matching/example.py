@@ -13,14 +13,13 @@ from .. import tables
 from .._core import Core
 from ..audio import to_pcm
 from ..bundle import DEFAULT, Bundle
-from ..dtw import unit_rows, warp
 from ..encoder import EncoderModel
 from ..features import FRAME, RATE
 from ..search import SLOWEST, SPARE_FRAMES, Rules, Search
 from ..settings import Settings
 from ..takes import Inspection
+from .ranking import merits
 from .recent import MAX_WAIT_FRAMES, Recent
-from .wording import SOUND_STEPS, WARP_COST, worst_stretch
 
 # More lenient than in listening, as a place that is not proposed can never be ranked.
 LENIENT = {"reward": 0.38, "beam": 3.0, "gate": -0.03}
@@ -28,7 +27,7 @@ LENIENT = {"reward": 0.38, "beam": 3.0, "gate": -0.03}
 PLAIN_SCORING = {"full_confidence": 0.001, "max_cost": 2.0}
 NAME = "example"
 VOICE_SCALES = (0.88, 1.13)  # the example is also heard as from a smaller and a larger speaker
-FEEDBACK_PLACES, FEEDBACK_WEIGHT = 3, 0.5  # against the example's 1
+MARGIN_FRAMES = 5
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Place:
     stream: int
     start: int  # frames
     end: int
-    embeddings: np.ndarray
+    embeddings: np.ndarray  # with a margin at either end
 
 
 def encoded(blocks: Iterable[np.ndarray], encoder: EncoderModel) -> Iterator[np.ndarray]:
@@ -78,11 +77,11 @@ class Example:
 
     def _proposals(self, number: int, stream: Iterable[np.ndarray]) -> Iterator[tuple[float, Place]]:
         delay = self._encoder.delay_frames
-        recent = Recent(self._longest + MAX_WAIT_FRAMES + delay + 1)
+        recent = Recent(self._longest + MAX_WAIT_FRAMES + MARGIN_FRAMES + delay + 1)
 
         def places(packed: bytes) -> Iterator[tuple[float, Place]]:
             for cost, start, end in np.frombuffer(packed, tables.EVENT)[["cost", "start", "end"]].tolist():
-                embeddings = recent.between(start + delay, end + delay)[:, :-1]
+                embeddings = recent.between(start + delay - MARGIN_FRAMES, end + delay + MARGIN_FRAMES)[:, :-1]
                 yield cost / max(end - start, len(self._states)), Place(number, start, end, embeddings)
 
         self._core.reset()
@@ -96,18 +95,7 @@ class Example:
         proposals = (found for number, stream in enumerate(streams) for found in self._proposals(number, stream))
         return [place for _, place in heapq.nsmallest(count, proposals, key=lambda found: found[0])]
 
-    def _warped(self, place: Place) -> np.ndarray:
-        """The place's vectors on the example's time axis."""
-        vectors = unit_rows(place.embeddings.astype(np.float32))
-        states, frames = warp(1 - self._states @ vectors.T, WARP_COST)
-        return unit_rows(np.add.reduceat(vectors[frames], np.searchsorted(states, np.arange(len(self._states)))))
-
-    def evidence(self, places: Sequence[Place]) -> Iterator[list[float]]:
-        """Several voices describe a word better than one, so each place is also tried against the best others."""
-        cosines = [(self._warped(place) * self._states).sum(axis=1) for place in places]
-        best = heapq.nlargest(FEEDBACK_PLACES, range(len(places)), key=lambda number: cosines[number].mean())
-        feedback = {number: FEEDBACK_WEIGHT * self._warped(places[number]) for number in best}
-        for number, (place, along) in enumerate(zip(places, cosines, strict=True)):
-            together = unit_rows(sum((feedback[other] for other in best if other != number), self._states))
-            worst = worst_stretch(along, SOUND_STEPS)
-            yield [along.mean(), worst, (together * self._warped(place)).sum(axis=1).mean(), len(along) ** -0.5]
+    def evidence(self, places: Sequence[Place]) -> list[list[float]]:
+        """For each of `places`, in the order in which they were given out."""
+        found = merits(self._states, [place.embeddings for place in places], self._encoder.units)
+        return [[merit, len(self._states) ** -0.5] for merit in found]

@@ -14,13 +14,13 @@ from ..errors import InputError
 from ..features import FRAME_SECONDS, RATE
 from ..matching.calibration import calibration, log_odds, probability
 from ..matching.example import Example, Place, encoded
+from ..matching.ranking import POOL
 from ..matching.utterance import default_encoder
 from ..vocabulary import Audio, check_threshold, load_audio
 from .loading import label_of
 
 DEFAULT_TOP, MAX_TOP = 100, 10_000
 DEFAULT_THRESHOLD = 0.01  # a search is for ranking, so doubtful places are listed too
-SPARE_PLACES = 100  # weighed beyond those asked for, as weighing changes the order
 BLOCK_SAMPLES = 1 << 16
 
 logger = logging.getLogger(__name__)
@@ -101,7 +101,7 @@ def best_places(
     top: int = DEFAULT_TOP,
     threshold: float = DEFAULT_THRESHOLD,
 ) -> list[tuple[Place, float]]:
-    places = example.places(streams, top + SPARE_PLACES)
+    places = example.places(streams, max(POOL, 2 * top))  # more than asked for, as weighing changes the order
     scores = [probability(log_odds(row, calibration()["search"])) for row in example.evidence(places)]
     ranked = sorted(zip(places, scores, strict=True), key=lambda scored: -scored[1])
     return [(place, score) for place, score in ranked[:top] if score >= threshold]

@@ -10,6 +10,7 @@ import numpy as np
 from edgekws.audio import to_pcm
 from edgekws.matching.calibration import log_odds
 from edgekws.matching.example import Example, encoded
+from edgekws.matching.ranking import POOL
 from edgekws.matching.stretch_evidence import stretch_evidence
 from edgekws.matching.stretches import METHODS
 from edgekws.matching.utterance import Utterance, analyse, default_encoder
@@ -27,7 +28,6 @@ STRING_WORDS, SHARED_WORDS = 7, 3
 IMPOSTORS = 3  # for each true speaker
 TAKES = 3
 FILLER_FRAMES = 100
-PLACES = 40  # weighed in each search
 
 String = tuple[Utterance, dict[Hashable, Span]]
 
@@ -113,7 +113,7 @@ class Simulation:
         rows = list(encoded([to_pcm(np.concatenate(parts))], self.encoder))
         for query in queries:
             example = Example(reinspect(string(self._store, [query], self._rng)[0], self.encoder))
-            places, middles = example.places([rows], PLACES), [at for phones, at in spans if phones == query.phones]
+            places, middles = example.places([rows], POOL), [at for phones, at in spans if phones == query.phones]
             for place, evidence in zip(places, example.evidence(places), strict=True):
                 yield evidence, any(place.start <= middle < place.end for middle in middles)
 

@@ -64,7 +64,8 @@ def test_find_tells_recordings_apart_and_reaches_their_very_ends(save):
     assert all(place.start < 0.15 and 0 <= len(tight) / 16000 - place.end + 0.001 < 0.2 for place in found)
 
 
-def test_find_needs_no_more_memory_for_a_longer_file(save):
+def test_find_needs_no_more_memory_for_a_longer_file(save, monkeypatch):
+    monkeypatch.setattr("edgekws.queries.occurrences.POOL", 4)  # so that a short file fills it too
     audio, query, peaks = string(TALK)[0], speak("thirty six"), []
     for repeats in (1, 3, 30):
         path = save("long.wav", np.tile(audio, repeats))

@@ -1,0 +1,100 @@
+"""Weigh the places proposed for an example against each other.
+
+Several voices describe a word better than one, so the best places join the example. The poor ones show what else these
+recordings hold, and a place that resembles some of them is likelier to be more of the same.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..dtw import unit_rows
+
+POOL = 200  # the first so many places judge all
+ROUNDS = 2
+JOINING, JOINING_WEIGHT = 6, 0.7  # the best one's weight, against the example's 1
+JOINING_SPREAD = 0.12  # a place that fits this much worse than the best counts 1/e as much
+# All in units of cosine.
+STEP_COSTS = np.array([0.22, 0, 0.15, 0.6], np.float32)  # from one state to the next in 0, 1, 2 or 3 frames
+BACKGROUND_SHARE = 0.4  # of a frame's cosine with its best unit
+EXAMPLE_SHARE = 0.2
+RIVAL_SHARE = 0.6
+RIVALS_BELOW = 0.65  # a place that does not join is taken for another word
+NEAREST_RIVALS = 3
+
+
+@dataclass(frozen=True)
+class _Warped:
+    """Places on the example's time axis."""
+
+    vectors: np.ndarray  # (places, states, dimensions)
+    costs: np.ndarray  # of the steps and the background, for each state
+
+
+def _paths(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For (states, places, frames): the frame that each state takes, as (places, states), and each path's total."""
+    totals, frames = gains[0], gains.shape[2]
+    steps, choices = np.zeros(gains.shape, np.int8), np.full((len(STEP_COSTS), *totals.shape), -np.inf, np.float32)
+    for state in range(1, len(gains)):
+        for step, cost in enumerate(STEP_COSTS[:frames]):
+            choices[step, :, step:] = totals[:, : frames - step] - cost
+        steps[state], totals = choices.argmax(0), choices.max(0) + gains[state]
+    path = [totals.argmax(1)]
+    for taken in steps[:0:-1]:
+        path.append(path[-1] - taken[np.arange(len(totals)), path[-1]])
+    return np.column_stack(path[::-1]), totals.max(1)
+
+
+def _warp(places: Sequence[np.ndarray], states: np.ndarray, units: np.ndarray) -> _Warped:
+    """Either end of a path is free, as the decoder's edges came from the example alone."""
+    vectors = [unit_rows(place.astype(np.float32)) for place in places]
+    gains = np.full((len(states), len(places), max(map(len, places))), -np.inf, np.float32)
+    for number, frames in enumerate(vectors):
+        gains[:, number, : len(frames)] = states @ frames.T - BACKGROUND_SHARE * (units @ frames.T).max(0)
+    paths, totals = _paths(gains)
+    taken = np.stack([frames[path] for frames, path in zip(vectors, paths, strict=True)])
+    return _Warped(taken, _cosines(taken, states) - totals / len(states))
+
+
+def _cosines(vectors: np.ndarray, states: np.ndarray) -> np.ndarray:
+    return (vectors * states).sum(-1).mean(-1)
+
+
+def _joining_weights(fits: np.ndarray) -> np.ndarray:
+    weights, best = np.zeros(len(fits), np.float32), np.argsort(-fits)[:JOINING]
+    weights[best] = JOINING_WEIGHT * np.exp((fits[best] - fits.max()) / JOINING_SPREAD)
+    return weights
+
+
+def _nearness(vectors: np.ndarray, rivals: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """The mean cosine with the nearest rivals. `own` marks where a place would meet itself."""
+    cosines = np.tensordot(vectors, rivals, ((1, 2), (1, 2))) / rivals.shape[1]
+    return np.sort(np.where(own, -1, cosines), axis=1)[:, -NEAREST_RIVALS:].mean(1)
+
+
+def merits(example: np.ndarray, places: Sequence[np.ndarray], units: np.ndarray) -> np.ndarray:
+    """Higher for a likelier place. Places are (frames, dimensions) with a margin, the decoder's best first."""
+    if not places:
+        return np.zeros(0)
+    pool = _warp(places[:POOL], example, units)
+    cosines, together = _cosines(pool.vectors, example), example
+    for _ in range(ROUNDS):
+        shares = _joining_weights(cosines - pool.costs)[:, None, None] * pool.vectors
+        together = example + shares.sum(0)
+        pool = _warp(places[:POOL], unit_rows(together), units)
+        cosines = _cosines(pool.vectors, unit_rows(together - shares))  # no place vouches for itself
+
+    later = np.argsort(pool.costs - cosines)[JOINING:]
+    numbers = later[cosines[later] < RIVALS_BELOW]
+    rivals, found, nearness = pool.vectors[numbers], [], []
+    for first in range(0, len(places), POOL):
+        if first:
+            pool = _warp(places[first : first + POOL], unit_rows(together), units)
+            cosines = _cosines(pool.vectors, unit_rows(together))
+        found.append(cosines - pool.costs + EXAMPLE_SHARE * _cosines(pool.vectors, example))
+        if len(rivals) > NEAREST_RIVALS:
+            nearness.append(_nearness(pool.vectors, rivals, first + np.arange(len(cosines))[:, None] == numbers))
+    if not nearness:
+        return np.concatenate(found)
+    return np.concatenate(found) - RIVAL_SHARE * (np.concatenate(nearness) - nearness[0][numbers].mean())
