@@ -2,6 +2,7 @@
 
 Each string has eight words with pauses of up to 0.3 s, and three are in both. A stretch finds a shared word if it
 covers half of it or more in both strings. Any other stretch is wrong, even a syllable that two words do share.
+A word lies where the middle 98% of its clip's energy does: some clips hold more hum and echo than speech.
 """
 
 import argparse
@@ -26,7 +27,9 @@ def string(
     audio, spans = np.zeros(RATE // 4), dict[Hashable, Span]()
     for name in pick(names, len(names), rng):
         clip = trimmed(pick(words[name][speaker], 1, rng)[0])
-        spans[name] = len(audio) / RATE, (len(audio) + len(clip)) / RATE
+        energy = np.cumsum(np.square(clip, dtype=np.float64))
+        start, end = (len(audio) + np.searchsorted(energy / energy[-1], (0.01, 0.99))) / RATE
+        spans[name] = start, end
         audio = np.concatenate([audio, clip, np.zeros(int(rng.uniform(0, 0.3) * RATE))])
     return audio + rng.normal(0, LEVEL * 10 ** (NOISE_DB / 20), len(audio)), spans
 
