@@ -9,4 +9,4 @@ def compile_search(snapshot: Snapshot, threshold: float) -> tuple[Search, Rules]
     search = Search(settings.graph(list(snapshot.words)), snapshot.words, snapshot.model.search, settings.wake_word)
     thresholds = {command: settings.thresholds.get(command, threshold) for command in search.commands}
     thresholds |= {name: 1.0 for name, entry in snapshot.entries.items() if entry.counter_example}
-    return search, Rules(thresholds, settings.pause_seconds, settings.wake_word, settings.wake_seconds)
+    return search, Rules(thresholds, settings.pause_seconds, settings.wake_seconds)

@@ -138,13 +138,13 @@ class Recognizer:
             return None
         from .speakers.gate import SpeakerGate
 
-        return SpeakerGate(people, self._snapshot.settings.speakers, self._rules, self._stream.tail_frames)
+        return SpeakerGate(people, self._snapshot.settings, self._stream.tail_frames)
 
     def _apply_active(self) -> None:
         """Inactive commands stay in the search, so that saying one does not set off an active one like it."""
         if (active := self._active) is not self._applied:
             for number, command in enumerate(self._search.commands):
-                counts = active is None or command in active or command == self._rules.wake_word
+                counts = active is None or command in active or command == self._search.wake_word
                 self._stream.core.set_threshold(
                     number, tables.score_of(self._rules.thresholds[command] if counts else 1)
                 )

@@ -29,6 +29,13 @@ class Verifier:
     hidden: list[list[float]]  # each unit's weights, bias and output weight
     direct: list[float]  # weights and bias
 
+    def widened(self) -> "Verifier":
+        """Evidence is only ever added at the end, and what a bundle has no weights for counts for nothing."""
+        known = len(self.lowest)
+        zeros = [0.0] * (len(tables.EVIDENCE) - known)
+        *hidden, direct = (row[:known] + zeros + row[known:] for row in (*self.hidden, self.direct))
+        return Verifier(self.lowest + zeros, self.highest + zeros, hidden, direct)
+
 
 @dataclass(frozen=True)
 class SearchSettings:
@@ -49,7 +56,7 @@ class SearchSettings:
     @classmethod
     def of(cls, bundle: Bundle) -> "SearchSettings":
         costs = {name: float(value) for name, value in bundle.manifest["search"].items()}
-        verifier = Verifier(**json.loads(bundle.read("verifier.json")))
+        verifier = Verifier(**json.loads(bundle.read("verifier.json"))).widened()
         return cls(**costs, verifier=verifier, margin_frames=int(bundle.manifest.get("margin_frames", 0)))
 
 
@@ -59,8 +66,7 @@ class Rules:
 
     thresholds: Mapping[str, float]  # of every command in the graph; 1 switches one off
     max_pause_seconds: float = 0.6
-    wake_word: str | None = None
-    wake_seconds: float = 0.0
+    wake_seconds: float = 0.0  # for which commands count after the wake word, if the search has one
 
 
 class Search:
@@ -69,7 +75,7 @@ class Search:
     def __init__(
         self, graph: Graph, words: Mapping[str, WordModel], settings: SearchSettings, wake_word: str | None = None
     ) -> None:
-        self.graph, self._settings = graph, settings
+        self.graph, self.wake_word, self._settings = graph, wake_word, settings
         self.commands = graph.commands
         self.chains: list[Chain] = []
         numbers = {}
@@ -79,18 +85,16 @@ class Search:
         in_order = sorted(graph.arcs, key=lambda arc: arc.source)
         self._sources = {arc.source for arc in graph.arcs}
         self._spelled = [
-            (arc, number, joins)
-            for arc in in_order
-            for number in numbers[arc.word]
-            for joins in self._joins(arc, wake_word)
+            (arc, number, joins) for arc in in_order for number in numbers[arc.word] for joins in self._joins(arc)
         ]
 
-    def _joins(self, arc: Arc, wake_word: str | None) -> list[tuple[bool, bool]]:
+    def _joins(self, arc: Arc) -> list[tuple[bool, bool]]:
         """Whether the word runs into another, before and after. Beside a wake word it may or may not."""
         before, after = arc.source != 0, arc.target in self._sources
-        if wake_word is None or before:
+        if self.wake_word is None or before:
             return [(before, after)]
-        return [(False, after), (False, True) if self.graph.endings.get(arc.target) == wake_word else (True, after)]
+        is_wake = self.graph.endings.get(arc.target) == self.wake_word
+        return [(False, after), (False, True) if is_wake else (True, after)]
 
     @functools.cached_property
     def arcs(self) -> list[Arc]:
@@ -113,16 +117,16 @@ class Search:
     def table(self, rules: Rules) -> bytes:
         settings, max_pause = self._settings, round(rules.max_pause_seconds / FRAME_SECONDS)
         numbers = {command: number for number, command in enumerate(self.commands)}
-        sources = self._sources
         endings = {node: numbers[command] for node, command in self.graph.endings.items()}
-        nodes = [(endings.get(node, -1), node in sources) for node in range(max(a.target for a in self.graph.arcs) + 1)]
+        last_node = max(arc.target for arc in self.graph.arcs)
+        nodes = [(endings.get(node, -1), node in self._sources) for node in range(last_node + 1)]
         stay_costs = np.concatenate([chain.stay_costs for chain in self.chains])
         return tables.pack(
             b"EKWG",
             tables.fixed([settings.reward, settings.skip_cost, settings.pause_cost]),
             max_pause,
             tables.fixed([settings.beam, settings.word_beam]),
-            min(MAX_LINKS, 1 + LINKS_A_NODE * (len(sources) - 1)),
+            min(MAX_LINKS, 1 + LINKS_A_NODE * (len(self._sources) - 1)),
             [len(stay_costs), len(self._spelled), len(nodes), len(self._spelled), len(self.commands)],
             tables.fixed(stay_costs),
             self._chain_records(),
@@ -130,7 +134,7 @@ class Search:
             self._arc_records(max_pause),
             *self._verifier_fields(),
             tables.fixed([settings.gate, settings.patience]),
-            -1 if rules.wake_word is None else numbers[rules.wake_word],
+            -1 if self.wake_word is None else numbers[self.wake_word],
             round(rules.wake_seconds / FRAME_SECONDS),
             [tables.score_of(rules.thresholds[command]) for command in self.commands],
         )

@@ -79,6 +79,6 @@ def _commands(snapshot: Snapshot, search: Search, rules: Rules) -> dict[str, Any
         "words": {word: [_vectors(chain.states) for chain in snapshot.words[word].chains] for word in words},
         "arcs": [{"from": a.source, "to": a.target, "word": a.word, "slot": a.slot, "value": a.value} for a in arcs],
         "commands": [{"name": name, "nodes": nodes[name], "threshold": rules.thresholds[name]} for name in nodes],
-        "wake_word": rules.wake_word,
+        "wake_word": search.wake_word,
         "wake_seconds": rules.wake_seconds,
     }

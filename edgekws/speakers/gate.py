@@ -1,6 +1,5 @@
 """Name the speaker of each command that a recognizer hears, and hold back those that are limited to others."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ from .. import tables
 from ..features import FRAME, FRAME_SECONDS
 from ..matching.recent import MAX_WAIT_FRAMES, Recent
 from ..matching.utterance import analyse
-from ..search import Rules
+from ..settings import Settings
 from ..takes import LEAD_FRAMES
 from .people import People
 
@@ -21,9 +20,9 @@ MARGIN_FRAMES = tables.CONTEXT_FRAMES
 class SpeakerGate:
     """Until a command is heard, it only keeps the last seconds of audio. Times are frames of the search."""
 
-    def __init__(self, people: People, limits: Mapping[str, frozenset[str]], rules: Rules, delay_frames: int) -> None:
-        self._people, self._limits = people, limits
-        self._wake_word, self._wake_frames = rules.wake_word, round(rules.wake_seconds / FRAME_SECONDS)
+    def __init__(self, people: People, settings: Settings, delay_frames: int) -> None:
+        self._people, self._limits = people, settings.speakers
+        self._wake_word, self._wake_frames = settings.wake_word, round(settings.wake_seconds / FRAME_SECONDS)
         self._kept_frames = MARGIN_FRAMES + MAX_HEARD_FRAMES + MAX_WAIT_FRAMES + delay_frames + 1
         self.reset()
 

@@ -63,8 +63,9 @@ def tiny_case():
     arcs = (Arc(0, 1, "a"), Arc(0, 2, "b"), Arc(2, 3, "c"), Arc(3, 4, "b"))
     size = len(tables.EVIDENCE)
     verifier = Verifier([-31] * size, [31] * size, rng.normal(0, 0.01, (2, size + 2)).tolist(), [0] * size + [8])
-    search = Search(Graph(arcs, {1: "wake", 3: "two", 4: "three"}), words, replace(model.search, verifier=verifier))
-    rules = Rules(dict.fromkeys(search.commands, 0.5), 0.1, "wake", 5.0)
+    graph = Graph(arcs, {1: "wake", 3: "two", 4: "three"})
+    search = Search(graph, words, replace(model.search, verifier=verifier), "wake")
+    rules = Rules(dict.fromkeys(search.commands, 0.5), 0.1, 5.0)
     model.units, model.delay_frames = unit_rows(np.vstack([-states.mean((0, 1)), *states.mean(1)])), 1
     return [encoder, _fields(lambda: model.states_table(search.chains)), _fields(lambda: search.table(rules))], pcm
 

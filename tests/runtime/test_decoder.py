@@ -17,10 +17,10 @@ REWARD, SKIP, STAY, PAUSE, WORD = 256, 48, 96, 128, 64  # Q10
 MAX_PAUSE = 2
 
 
-def make_core(graph, sizes, ranks):
+def make_core(graph, sizes, ranks, margin=0):
     chains = {word: Chain(np.zeros((n, 1)), np.full(n, STAY / 1024), 1, 0.0, 1.0) for word, n in sizes.items()}
     costs = {"reward": REWARD, "skip_cost": SKIP, "pause_cost": PAUSE, "word_cost": WORD}
-    settings = replace(open_model().search, margin_frames=0, **{name: value / 1024 for name, value in costs.items()})
+    settings = replace(open_model().search, margin_frames=margin, **{name: q10 / 1024 for name, q10 in costs.items()})
     search = Search(graph, {word: WordModel((chain,), chain.states) for word, chain in chains.items()}, settings)
     rules = Rules(dict.fromkeys(search.commands, 0.0), max_pause_seconds=MAX_PAUSE * 0.02)
     return search, Core(b"", b"", search.table(rules), ranks)
@@ -100,3 +100,12 @@ def test_word_links_are_recycled():
     events = run(core, spoken(([(state,) for state in range(16)] + [None] * 20) * 300, 16))
     assert events["start"].tolist() == list(range(0, 300 * 36, 36))
     assert all([arc.word for arc in search.path(event["arcs"][:2])] == ["a", "b"] for event in events)
+
+
+def test_a_phrase_keeps_its_outer_margins_and_drops_those_between_its_words():
+    graph = Graph((Arc(0, 1, "a"), Arc(1, 2, "b")), {2: "both"})
+    _, core = make_core(graph, {"a": 7, "b": 7}, ranks=True, margin=2)
+    costs = np.full((10, 14), 700)
+    costs[range(10), [0, 1, 2, 3, 4, 9, 10, 11, 12, 13]] = 0
+    (event,) = run(core, costs)
+    assert (event["start"], event["end"], event["cost"]) == (0, 10, WORD - 10 * REWARD)
