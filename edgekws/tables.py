@@ -19,7 +19,7 @@ CONTEXT_FRAMES = 5
 EVIDENCE = (
     "frame_cost", "state_cost", "worst_stretch", "last_stretch", "log_frames", "log_stretch", "lead", "background",
     "confidence", "speech", "speech_before", "speech_after", "rise", "fall", "over_floor", "log_takes", "agreement",
-    "log_variety",
+    "log_variety", "speech_earlier", "over_earlier", "crest",
 )  # fmt: skip
 EVENT = np.dtype(
     [

@@ -87,4 +87,7 @@ void ekws_gather_evidence(const EkwsCandidate *candidate, const EkwsGraph *graph
   evidence[EKWS_LOG_TAKES] = ekws_saturate(log_takes / path->word_count);
   evidence[EKWS_AGREEMENT] = ekws_saturate(agreement / path->word_count);
   evidence[EKWS_LOG_VARIETY] = ekws_saturate(ekws_log2(variety > 1 ? (uint32_t)variety : 1) - 10 * EKWS_ONE);
+  evidence[EKWS_SPEECH_EARLIER] = ekws_saturate(earlier.speech);
+  evidence[EKWS_OVER_EARLIER] = (int16_t)ekws_clamp(inside.highest - earlier.highest, -MAX_LEVEL / 3, MAX_LEVEL);
+  evidence[EKWS_CREST] = level_step(inside.highest, inside.level);
 }

@@ -28,6 +28,9 @@ enum {
   EKWS_LOG_TAKES,
   EKWS_AGREEMENT,
   EKWS_LOG_VARIETY,
+  EKWS_SPEECH_EARLIER,
+  EKWS_OVER_EARLIER, /* its peak over that of the sound before it: a distant talker's words do not stand out */
+  EKWS_CREST,        /* its peak over its mean level, which noise and echo fill in */
   EKWS_EVIDENCE_COUNT
 };
 

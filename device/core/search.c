@@ -51,9 +51,8 @@ void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate,
    judged again with what surrounds the pair, and a wake word that had been rejected may now be reported after all. */
 static void judge_with_wake(EkwsSearch *search, EkwsEvent *command, EkwsHandler handler, void *context) {
   EkwsEvent *wake = &search->wake;
-  command->evidence[EKWS_SPEECH_BEFORE] = wake->evidence[EKWS_SPEECH_BEFORE];
-  command->evidence[EKWS_RISE] = wake->evidence[EKWS_RISE];
-  command->evidence[EKWS_OVER_FLOOR] = wake->evidence[EKWS_OVER_FLOOR];
+  static const int before[] = {EKWS_SPEECH_BEFORE, EKWS_RISE, EKWS_OVER_FLOOR, EKWS_SPEECH_EARLIER, EKWS_OVER_EARLIER};
+  for (size_t i = 0; i < sizeof before / sizeof *before; i++) command->evidence[before[i]] = wake->evidence[before[i]];
   int32_t score = ekws_verifier_apply(&search->verifier, command->evidence);
   if (score > command->score) command->score = score;
   if (wake->accepted || command->score < search->thresholds[command->command]) return;
