@@ -2,7 +2,6 @@
 
 #include "fixed.h"
 
-#define FLOOR_FRAMES 40          /* before the candidate, in which the noise floor is looked for */
 #define MAX_LEVEL (12 * EKWS_ONE) /* 36 dB; a greater difference tells no more */
 #define MAX_LEAD (EKWS_ONE / 4)
 
@@ -11,7 +10,7 @@ typedef struct {
 } Summary;
 
 void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena *arena) {
-  history->size = FLOOR_FRAMES + graph->max_age + EKWS_MAX_WAIT + 1;
+  history->size = EKWS_EARLIER_FRAMES + graph->max_age + EKWS_MAX_WAIT + 1;
   history->ring = ekws_take(arena, (size_t)history->size, sizeof(EkwsNotes));
 }
 
@@ -65,7 +64,7 @@ void ekws_gather_evidence(const EkwsCandidate *candidate, const EkwsGraph *graph
     variety += chain->variety;
   }
   int64_t end = candidate->end, start = end - path->token.age;
-  Summary inside = summarise(history, start, end), earlier = summarise(history, start - FLOOR_FRAMES, start);
+  Summary inside = summarise(history, start, end), earlier = summarise(history, start - EKWS_EARLIER_FRAMES, start);
   Summary before = summarise(history, start - EKWS_CONTEXT_FRAMES, start);
   Summary after = summarise(history, end, end + EKWS_CONTEXT_FRAMES);
 

@@ -5,8 +5,9 @@
 #include "decoder.h"
 #include "notes.h"
 
-#define EKWS_CONTEXT_FRAMES 5 /* either side; waiting for them is part of the delay */
-#define EKWS_MAX_WAIT 150     /* frames after its end at which a candidate must be settled */
+#define EKWS_CONTEXT_FRAMES 5  /* either side; waiting for them is part of the delay */
+#define EKWS_EARLIER_FRAMES 40 /* before a candidate, in which the noise floor and other talk are looked for */
+#define EKWS_MAX_WAIT 150      /* frames after its end at which a candidate must be settled */
 
 /* All in Q10. Logarithms are to base 2. */
 enum {

@@ -4,7 +4,6 @@
 
 #include "fixed.h"
 
-#define BREATH_FRAMES 7 /* the longest gap between a wake word and a command that are said in one breath */
 #define PHRASE_FAVOUR 2 /* times the patience: how much a whole phrase is preferred to its pieces */
 
 const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t size, EkwsArena *arena) {
@@ -47,7 +46,7 @@ void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate,
   memcpy(event->arcs, path->arcs, (size_t)path->word_count * sizeof(int16_t));
 }
 
-/* Speech around a word counts against it, but a wake word and a command said in one breath explain each other. Each is
+/* Speech around a word counts against it, but a wake word and a command soon after it explain each other. Each is
    judged again with what surrounds the pair, and a wake word that had been rejected may now be reported after all. */
 static void judge_with_wake(EkwsSearch *search, EkwsEvent *command, EkwsHandler handler, void *context) {
   EkwsEvent *wake = &search->wake;
@@ -71,7 +70,7 @@ static void settle_first(EkwsSearch *search, EkwsHandler handler, void *context)
   memmove(search->pending, search->pending + 1, (size_t)--search->pending_count * sizeof(EkwsCandidate));
   ekws_search_judge(search, &search->settled, &event);
   int is_wake = event.command == search->wake_command;
-  if (!is_wake && search->wake.word_count && event.start <= search->wake.end + BREATH_FRAMES)
+  if (!is_wake && search->wake.word_count && event.start <= search->wake.end + EKWS_EARLIER_FRAMES)
     judge_with_wake(search, &event, handler, context);
   int counts = search->wake_command < 0 || is_wake || event.start <= search->awake_until;
   event.accepted = counts && event.score >= search->thresholds[event.command];
