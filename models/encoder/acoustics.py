@@ -6,6 +6,9 @@ from scipy import fft
 from .store import RATE
 
 ROOM_SAMPLES = 9600
+NOISE_SAMPLES = 4 * RATE
+NOISE_RIPPLE = (4, 3, 3, 2, 2, 1.5, 1.5, 1, 1, 1, 1, 1)
+MICROPHONE_RIPPLE = (4, 2.5, 2, 1.5, 1, 1)
 
 
 def _room(rng: np.random.Generator) -> np.ndarray:
@@ -23,9 +26,25 @@ def _room(rng: np.random.Generator) -> np.ndarray:
     return (response / np.linalg.norm(response)).astype(np.float32)
 
 
-def _coloured_noise(rng: np.random.Generator, size: int) -> np.ndarray:
-    hertz = np.maximum(fft.rfftfreq(size, 1 / RATE), 50)
-    return fft.irfft(fft.rfft(rng.standard_normal(size)) * hertz ** rng.uniform(-1.1, 0.2))
+def _ripple(rng: np.random.Generator, hertz: np.ndarray, spreads: tuple[float, ...]) -> np.ndarray:
+    """A random curve in decibels, smooth on the mel scale: cosines of rising order with these standard deviations."""
+    position = np.log1p(hertz / 700) / np.log1p(8000 / 700)
+    orders = np.arange(1, len(spreads) + 1)
+    return np.cos(np.pi * position[:, None] * orders) @ (rng.standard_normal(len(spreads)) * spreads)
+
+
+def _recolour(rng: np.random.Generator, sound: np.ndarray, slope: float = 0) -> np.ndarray:
+    """With resonances, and without the rumble that adds to a noise's level but hides no speech."""
+    hertz, knots = fft.rfftfreq(len(sound), 1 / RATE), np.linspace(20, RATE / 2, 400)
+    gains = 10 ** (_ripple(rng, knots, NOISE_RIPPLE) / 20) * knots**slope / (1 + (rng.uniform(20, 250) / knots) ** 2)
+    return fft.irfft(fft.rfft(sound) * np.interp(hertz, knots, gains).astype(np.float32), len(sound))
+
+
+def _steady_noise(rng: np.random.Generator, size: int) -> np.ndarray:
+    """Fans, water and traffic; some of it throbs like a motor."""
+    sound = _recolour(rng, rng.standard_normal(size, np.float32), rng.uniform(-1.1, 0.2))
+    depth, hertz = max(0, rng.uniform(-0.7, 0.7)), 2 ** rng.uniform(-1, 4.5)
+    return sound * (1 + depth * np.sin(np.arange(size, dtype=np.float32) * np.float32(2 * np.pi * hertz / RATE)))
 
 
 def _notes(rng: np.random.Generator, size: int) -> np.ndarray:
@@ -45,8 +64,25 @@ class Acoustics:
     def __init__(self, noise: np.ndarray, speech: np.ndarray, rng: np.random.Generator) -> None:
         self._rng, self._recorded, self._speech = rng, noise, speech
         self._rooms = [_room(rng) for _ in range(1500)]
-        made = [make(rng, 2 * RATE) for make in (_coloured_noise, _coloured_noise, _notes) for _ in range(80)]
-        self._synthetic = np.concatenate([sound / sound.std() for sound in made], dtype=np.float32)
+        # An hour of recordings is soon learnt by heart, so most noise is altered or made up.
+        made = [_steady_noise(rng, NOISE_SAMPLES) for _ in range(900)]
+        made += [self._altered() for _ in range(900)] + [self._crowd() for _ in range(250)]
+        made += [_notes(rng, NOISE_SAMPLES // 2) for _ in range(300)]
+        order = rng.permutation(len(made))
+        self._made = np.concatenate([made[i] / (made[i].std() + 1e-6) for i in order], dtype=np.float32)
+
+    def _altered(self) -> np.ndarray:
+        """One or two recordings, at another speed and in another colour."""
+        rng, sound = self._rng, np.zeros(NOISE_SAMPLES, np.float32)
+        for _ in range(rng.integers(1, 3)):
+            places = np.arange(NOISE_SAMPLES) * 2 ** rng.uniform(-0.6, 0.6)
+            recorded = self._excerpt(self._recorded, int(places[-1]) + 2)
+            sound += np.interp(places, np.arange(len(recorded)), recorded)
+        return _recolour(rng, sound)
+
+    def _crowd(self) -> np.ndarray:
+        voices = np.sum([self.talker(NOISE_SAMPLES) for _ in range(self._rng.integers(4, 16))], axis=0)
+        return _recolour(self._rng, self.reverberate(voices))
 
     def _excerpt(self, bank: np.ndarray, size: int) -> np.ndarray:
         start = self._rng.integers(len(bank) - size)
@@ -58,9 +94,9 @@ class Acoustics:
 
     def noise(self, size: int) -> np.ndarray:
         kind = self._rng.random()
-        if kind < 0.15:
+        if kind < 0.07:
             return np.sum([self.talker(size) for _ in range(6)], axis=0) / np.float32(np.sqrt(6))
-        return self._excerpt(self._recorded if kind < 0.7 else self._synthetic, size)
+        return self._excerpt(self._recorded if kind < 0.25 else self._made, size)
 
     def reverberate(self, audio: np.ndarray) -> np.ndarray:
         size = -(-(len(audio) + ROOM_SAMPLES) // 16384) * 16384
@@ -69,10 +105,8 @@ class Acoustics:
 
     def microphone(self, hertz: np.ndarray) -> np.ndarray:
         """A power response at these frequencies: ripple, tilt, and sometimes a narrow band."""
-        rng, position = self._rng, np.log1p(hertz / 700) / np.log1p(8000 / 700)
-        decibels = np.cos(np.pi * position[:, None] * np.arange(1, 7)) @ (
-            rng.standard_normal(6) * (4, 2.5, 2, 1.5, 1, 1)
-        )
+        rng = self._rng
+        decibels = _ripple(rng, hertz, MICROPHONE_RIPPLE)
         if rng.random() < 0.22:
             cutoff = rng.uniform(3300, 4000) if rng.random() < 0.6 else rng.uniform(4000, 7500)
             decibels -= np.clip((hertz - cutoff) / rng.uniform(4, 20), 0, rng.uniform(30, 80))

@@ -21,7 +21,8 @@ RIGHT, WRONG, ALARM = "right", "wrong", "alarm"
 KINDS = (RIGHT, WRONG, OTHER, TWIN, ALARM)
 SILENT = Verifier([0.0] * len(tables.EVIDENCE), [0.0] * len(tables.EVIDENCE), [], [0.0] * (len(tables.EVIDENCE) + 1))
 DIRECTIONS = {"frame_cost": -1, "state_cost": -1, "worst_stretch": -1, "last_stretch": -1, "lead": 1,
-              "speech_before": -1, "speech_after": -1, "rise": 1, "fall": 1, "log_variety": 1}  # fmt: skip
+              "speech_before": -1, "speech_after": -1, "rise": 1, "fall": 1, "log_variety": 1,
+              "speech_earlier": -1, "over_earlier": 1}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,7 @@ def groups(outcomes: list[Outcome]) -> dict[str, list[Outcome]]:
     """The trials by the things that a calibrated score should not depend on."""
     grouped = defaultdict(list)
     for outcome in outcomes:
-        for name in ("all", outcome.scenario, f"{outcome.takes} takes", f"{outcome.size // 10 * 10}+ commands"):
+        size = max(least for least in (1, 10, 20, 50) if least <= outcome.size)
+        for name in ("all", outcome.scenario, f"{outcome.takes} takes", f"{size}+ commands"):
             grouped[name].append(outcome)
     return dict(sorted(grouped.items()))

@@ -25,6 +25,7 @@ class Batch:
     targets: torch.Tensor
     pitch: torch.Tensor
     phones: torch.Tensor  # -1 where unknown
+    classes: torch.Tensor  # rows of the triphones' centres, likewise
     weights: torch.Tensor
 
 
@@ -45,7 +46,7 @@ class Examples:
         self._cumulative_odds = np.cumsum(odds)
         self._words = {int(i): [(start, end) for _, start, end in w] for i, w in store.read_json("words").items()}
         self._targets, self._pitch, self._states = (store.array(name) for name in ("targets", "pitch", "states"))
-        self._active, self._silence = store.array("active"), store.array("silence")
+        self._active, self._silence, self._classes = (store.array(name) for name in ("active", "silence", "classes"))
         talkers = [store.utterances[i] for i in self._rng.choice(len(odds), 4000, p=odds)]
         speech = np.concatenate([store.audio[u.start * FRAME : u.end * FRAME] for u in talkers])
         self._acoustics = Acoustics(store.array("noise"), speech, self._rng)
@@ -89,10 +90,10 @@ class Examples:
         rng, acoustics = self._rng, self._acoustics
         if with_talker:
             audio += acoustics.talker(len(audio)) * np.float32(10 ** (-rng.uniform(6, 20) / 20))
-        if rng.random() < 0.36:
+        if rng.random() < 0.4:
             audio = acoustics.reverberate(audio)
         if rng.random() < 0.88:
-            ratio_db = rng.uniform(2, 20) if rng.random() < (0.2 if with_talker else 0.55) else rng.uniform(20, 45)
+            ratio_db = rng.uniform(2, 20) if rng.random() < (0.2 if with_talker else 0.65) else rng.uniform(20, 45)
             audio += acoustics.noise(len(audio)) * np.float32(10 ** (-ratio_db / 20))
         if rng.random() < 0.04:
             audio = np.tanh(audio * np.float32(rng.uniform(0.5, 1.5)))
@@ -132,5 +133,6 @@ class Examples:
             torch.from_numpy(targets).float(),
             torch.from_numpy(pitch).float(),
             torch.from_numpy(phones).long(),
+            torch.from_numpy(np.where(gap, -1, self._classes[source])).long(),
             torch.from_numpy(np.stack(weights)).float(),
         )

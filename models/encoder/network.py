@@ -10,7 +10,7 @@ from edgekws.phones import ARTICULATION, PHONES
 from .depthwise import Depthwise
 
 WIDTH, HIDDEN = 128, 256
-TAPS = (5, 7, 9, 9, 11, 11, 13)
+TAPS = (5, 7, 9, 9, 11, 11, 13, 13)
 DELAY_FRAMES = 7  # output frame t describes input frame t - 7: the look-ahead that a causal network gets
 PHONETIC, TONAL = 126, 2  # the embedding's two parts
 

@@ -11,19 +11,19 @@ speech:                # share: the part of the training examples drawn from a c
   - {name: espeak, layout: espeak, paths: [common-voice], share: 0.05}
 noise: [esc-10, household, ambience]
 targets: {steps: 1000, anchoring: 1.0}
-training: {steps: 21000, batch: 32, learning_rate: 0.004}
+training: {steps: 40000, batch: 32, learning_rate: 0.004}
 tonal_weights: [0.2, 0.2]
 units: 256
 bundle:
-  scoring: {speech_below: 0.5, silence_above: 0.9, full_confidence: 0.8, max_cost: 0.4}
+  scoring: {speech_below: 0.5, silence_above: 0.9, full_confidence: 0.8, max_cost: 0.5}
   margin_frames: 3
   confusable_above: 0.8
-  word_models: {stay_cost: 0.12, pause_stay_cost: 0.03, alike_above: 0.52}
+  word_models: {stay_cost: 0.12, pause_stay_cost: 0.03, alike_above: 0.5}
   search: {reward: 0.21, skip_cost: 0.04, pause_cost: 0.15, word_cost: 0.1, beam: 2.0, word_beam: 6.0, gate: -0.03,
            patience: 1.0, size_penalty: 0.5}
 calibration:
-  trials: 400
+  trials: 640
   background_hours: 4
-  minutes_a_trial: 12
+  minutes_a_trial: 18
   hidden_units: 24
   costs: {wrong: 3, other: 1, twin: 2, alarm: 0.06}   # against one miss; an alarm an hour against a share of all commands

@@ -80,6 +80,19 @@ def fit(store: Store, recipe: dict[str, Any]) -> Projection:
     return projection.eval()
 
 
+def save_centres(store: Store, targets: np.ndarray) -> None:
+    """The mean target of each part of a triphone over the training speakers, and each frame's row among them or -1."""
+    held_out = np.repeat([u.held_out for u in store.utterances], [u.end - u.start for u in store.utterances])
+    frames = np.flatnonzero((store.array("triphones") >= 0) & ~held_out)
+    classes = np.full(store.frames, -1, np.int32)
+    classes[frames] = np.unique(store.array("triphones")[frames], return_inverse=True)[1]
+    sums = torch.zeros(classes.max() + 1, PHONETIC)
+    for block in np.array_split(frames, 1 + len(frames) // 65536):
+        sums.index_add_(0, torch.from_numpy(classes[block]), torch.from_numpy(targets[block]).float())
+    np.save(store.folder / "classes.npy", classes)
+    np.save(store.folder / "centres.npy", functional.normalize(sums).half().numpy())
+
+
 def run(store: Store, recipe: dict[str, Any]) -> None:
     projection, teacher = fit(store, recipe), store.array("teacher")
     with torch.no_grad():
@@ -91,3 +104,4 @@ def run(store: Store, recipe: dict[str, Any]) -> None:
     targets[quiet] = silence = silence / np.linalg.norm(silence)
     np.save(store.folder / "silence.npy", silence)
     np.save(store.folder / "targets.npy", targets)
+    save_centres(store, targets)

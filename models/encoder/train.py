@@ -15,33 +15,64 @@ from .examples import Batch, Examples
 from .network import DELAY_FRAMES, PHONETIC, Encoder
 from .store import Store
 
-LOSS_WEIGHTS = {"distance": 1.0, "contrast": 0.12, "pitch": 0.25, "phones": 0.08, "articulation": 0.2, "swing": 0.004}
-TEMPERATURE = 0.08
-CONTRASTED_FRAMES = 1024
+LOSS_WEIGHTS = {
+    "distance": 1.0, "segments": 0.25, "triphones": 0.6, "pitch": 0.25, "phones": 0.08, "articulation": 0.2,
+    "swing": 0.004,
+}  # fmt: skip
+SEGMENT_FRAMES, SEGMENT_TEMPERATURE = 5, 0.06
+TRIPHONE_TEMPERATURE = 0.1
+SEGMENTS, TRIPHONES = 512, 896  # drawn from each batch
 WARM_UP_STEPS = 150
 SAVE_EVERY = 250
 FEATURE_TABLE = torch.tensor([[phone in letters for letters in ARTICULATION.values()] for phone in PHONES]).float()
 
 
-def losses(outputs: tuple[torch.Tensor, ...], batch: Batch) -> dict[str, torch.Tensor]:
+def _mean(values: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
+    return (values * weights).sum() / weights.sum()
+
+
+def _contrast(vectors: torch.Tensor, targets: torch.Tensor, own: torch.Tensor, temperature: float) -> torch.Tensor:
+    """How badly each vector picks its own among the targets."""
+    directions = functional.normalize(vectors, dim=-1).flatten(1)
+    similarity = (directions / temperature).bfloat16() @ targets.flatten(1).bfloat16().T
+    return functional.cross_entropy(similarity.float(), own)
+
+
+def _segments(phonetic: torch.Tensor, batch: Batch) -> torch.Tensor:
+    """Frames in a row must pick their own targets, as the decoder too adds up along a word."""
+    frames = batch.weights.shape[1] // SEGMENT_FRAMES * SEGMENT_FRAMES
+    weights = batch.weights[:, :frames].reshape(-1, SEGMENT_FRAMES).mean(1) ** 4
+    picked = torch.multinomial(weights + 1e-9, SEGMENTS)
+    places = torch.arange(len(phonetic)).view_as(batch.weights)[:, :frames].reshape(-1, SEGMENT_FRAMES)[picked]
+    vectors, targets = (
+        part.index_select(0, places.flatten()).view(*places.shape, -1)
+        for part in (phonetic, batch.targets.flatten(0, 1))
+    )
+    return _contrast(vectors, targets, torch.arange(SEGMENTS), SEGMENT_FRAMES * SEGMENT_TEMPERATURE)
+
+
+def _triphones(phonetic: torch.Tensor, batch: Batch, centres: torch.Tensor) -> torch.Tensor:
+    """A frame must pick the way in which all speakers say its sound."""
+    picked = torch.multinomial((batch.weights**4 * (batch.classes >= 0)).flatten() + 1e-9, TRIPHONES)
+    picked = picked[batch.classes.flatten()[picked] >= 0]
+    classes, own = batch.classes.flatten()[picked].unique(return_inverse=True)
+    return _contrast(phonetic.index_select(0, picked), centres[classes], own, TRIPHONE_TEMPERATURE)
+
+
+def losses(outputs: tuple[torch.Tensor, ...], batch: Batch, centres: torch.Tensor) -> dict[str, torch.Tensor]:
     embedding, phones, articulation = (output[:, DELAY_FRAMES:].flatten(0, 1).float() for output in outputs)
     targets, weights, labels = batch.targets.flatten(0, 1), batch.weights.flatten(), batch.phones.flatten()
     phonetic, tonal = embedding[:, :PHONETIC], embedding[:, PHONETIC:]
     labelled, labels = weights * (labels >= 0), labels.clamp(min=0)
-
-    def mean(values: torch.Tensor, by: torch.Tensor) -> torch.Tensor:
-        return (values * by).sum() / by.sum()
-
-    picked = torch.multinomial(weights**4 + 1e-9, CONTRASTED_FRAMES)
-    similarity = (functional.normalize(phonetic[picked]).bfloat16() @ targets[picked].bfloat16().T).float()
     features = functional.binary_cross_entropy_with_logits(articulation, FEATURE_TABLE[labels], reduction="none")
     return {
         # Squared distance to a unit vector leaves the output short where the network is unsure.
-        "distance": mean((phonetic - targets).square().sum(1), weights),
-        "contrast": functional.cross_entropy(similarity / TEMPERATURE, torch.arange(len(picked))),
-        "pitch": mean((tonal - batch.pitch.flatten(0, 1)).square().sum(1), weights),
-        "phones": mean(functional.cross_entropy(phones, labels, reduction="none"), labelled),
-        "articulation": mean(features.mean(1), labelled),
+        "distance": _mean((phonetic - targets).square().sum(1), weights),
+        "segments": _segments(phonetic, batch),
+        "triphones": _triphones(phonetic, batch, centres),
+        "pitch": _mean((tonal - batch.pitch.flatten(0, 1)).square().sum(1), weights),
+        "phones": _mean(functional.cross_entropy(phones, labels, reduction="none"), labelled),
+        "articulation": _mean(features.mean(1), labelled),
     }
 
 
@@ -84,6 +115,7 @@ def run(store: Store, recipe: dict[str, Any], start_from: Path | None = None) ->
     for block in encoder.blocks:
         block.register_forward_hook(lambda _block, _inputs, output: trunks.append(output))
     examples = Examples(store, {c["name"]: c["share"] for c in recipe["speech"]}, [recipe["seed"], done])
+    centres = torch.tensor(store.array("centres"))
 
     steps, recent = settings["steps"], torch.zeros(len(LOSS_WEIGHTS))
     progress = trange(done + 1, steps + 1, initial=done, total=steps, desc="training")
@@ -92,7 +124,7 @@ def run(store: Store, recipe: dict[str, Any], start_from: Path | None = None) ->
         batch = examples.batch(settings["batch"])
         with torch.autocast("cpu", torch.bfloat16):
             outputs = encoder(batch.features)
-        terms = losses(outputs, batch) | {"swing": _swing(trunks)}
+        terms = losses(outputs, batch, centres) | {"swing": _swing(trunks)}
         trunks.clear()
         torch.stack([LOSS_WEIGHTS[name] * term for name, term in terms.items()]).sum().backward()
         torch.nn.utils.clip_grad_norm_(encoder.parameters(), 1.0)

@@ -18,6 +18,7 @@ from .store import FRAME, RATE, Store
 CONDITIONS = ("quiet", "noise", "talker", "room", "embedded")
 OTHER, TWIN = "<other>", "<twin>"
 TESTS, OTHERS = 12, 7
+SIZES = {2: 0.13, 5: 0.13, 10: 0.58, 25: 0.13, 100: 0.02, 200: 0.01}  # commands, and the share of trials
 # Lexicon, who tests (the enrolled speaker, another, or further ones after many enrolled), and the share of trials.
 USES = (
     ("commands", "same", 2), ("command-pairs", "same", 3), ("letters", "same", 1), ("letter-pairs", "same", 1),
@@ -67,8 +68,7 @@ class Simulator:
         rng = self._rng
         if condition == "room":
             audio = self._acoustics.reverberate(audio)
-        # The encoder was trained on these very noises, so they must be louder to be as hard as new ones.
-        low, high = {"noise": (0, 12), "talker": (7, 16), "room": (10, 25)}.get(condition, (25, 50))
+        low, high = {"noise": (2, 14), "talker": (7, 16), "room": (10, 25)}.get(condition, (25, 50))
         return audio + self._noise(len(audio), rng.uniform(low, high), condition == "talker")
 
     def _rows(self, audio: np.ndarray) -> np.ndarray:
@@ -77,7 +77,7 @@ class Simulator:
     def _scene(self, items: list[tuple[str, np.ndarray]], condition: str, microphone: np.ndarray | None) -> Scene:
         rng, parts, spans, at = self._rng, [], [], 0
         for name, audio in [*items, ("", np.ones(1))]:
-            gap = np.zeros(int(rng.uniform(0.7, 1.1) * RATE), np.float32)
+            gap = np.zeros(int(rng.uniform(0.45, 1.35) * RATE), np.float32)
             if condition == "embedded":
                 after, before = (int(max(0, rng.uniform(-0.08, 0.2)) * RATE) for _ in range(2))
                 gap[after : len(gap) - before] = self._acoustics.talker(len(gap) - before - after)
@@ -106,7 +106,7 @@ class Simulator:
         rng, shares = self._rng, np.array([use[2] for use in USES])
         name, scenario, _ = USES[rng.choice(len(USES), p=shares / shares.sum())]
         lexicon, count = self._lexicons[name], int(rng.choice([1, 1, 2, 3, 3, 3, 3, 5, 8]))
-        size = min(int(rng.choice([2, 5, 10, 10, 10, 10, 25])), len(lexicon.recordings) * 2 // 3)
+        size = min(int(rng.choice(list(SIZES), p=list(SIZES.values()))), len(lexicon.recordings) * 2 // 3)
         words = [str(word) for word in rng.permutation(sorted(lexicon.recordings))]
         cast: dict[str, tuple[list, list, str]] = {}
         twins = set(lexicon.twins.values())

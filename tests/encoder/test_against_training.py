@@ -83,3 +83,24 @@ def test_pitch_targets_follow_a_known_glide():
     assert voiced[3:-3].all() and octaves[3:-3] == pytest.approx(np.log2(hertz[::320])[3:-3], abs=0.03)
     settled = slice(25, -8)  # the height is against the last half second
     assert pitch.contour(voice)[settled].min() > 0.3 > -0.3 > pitch.contour(voice[::-1])[settled].max()
+
+
+def test_the_contrasts_reward_a_frames_own_target_and_its_triphones_centre(torch):
+    from edgekws.models.encoder import train
+    from edgekws.models.encoder.examples import Batch
+    from edgekws.models.encoder.network import DELAY_FRAMES, PHONETIC, TONAL
+
+    torch.manual_seed(0)
+    shape, unit = (20, 150), torch.nn.functional.normalize
+    targets, centres = unit(torch.randn(*shape, PHONETIC), dim=2), unit(torch.randn(300, PHONETIC))
+    classes = torch.randint(-1, len(centres), shape)
+    batch = Batch(None, targets, torch.zeros(*shape, TONAL), torch.zeros(shape).long(), classes, torch.ones(shape))
+
+    def losses(phonetic):
+        embedding = torch.nn.functional.pad(phonetic, (0, TONAL, DELAY_FRAMES, 0))
+        labels = [torch.zeros(*embedding.shape[:2], size) for size in train.FEATURE_TABLE.shape]
+        return train.losses((embedding, *labels), batch, centres)
+
+    own, central = losses(targets), losses(centres[classes])
+    assert own["segments"] < 0.1 < 5 < central["segments"]
+    assert central["triphones"] < 0.1 < 5 < own["triphones"]
