@@ -5,6 +5,7 @@ joined: one speaker of DATA/words/digits enrols three takes, and strings are joi
 """
 
 import argparse
+import contextlib
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,10 +17,12 @@ from spoken_words import DIGITS, WordSet, hear, joined, pick, read_words, recogn
 from edgekws.audio import to_pcm
 from edgekws.audio_files import read_clip
 from edgekws.encoder import EncoderModel
+from edgekws.errors import InputError
 from edgekws.features import FRAME
 from edgekws.model import open_model
 from edgekws.models import alignment, corpora, espeak
 from edgekws.phones import phones_of
+from edgekws.takes import inspect
 
 WORDS = (*DIGITS, "oh")
 LONGEST = 12  # digits in the phrase
@@ -37,7 +40,7 @@ def digit_strings(an4: Path, part: str) -> list[Utterance]:
 
 
 def cut_words(utterances: Sequence[Utterance]) -> WordSet:
-    """By forced alignment."""
+    """By forced alignment. Cuts that enrolment refuses are left out."""
     model = open_model()
     assert isinstance(model, EncoderModel)
     phones = dict(zip(WORDS, map(phones_of, espeak.pronounce(list(WORDS), "en-us")), strict=True))
@@ -49,7 +52,10 @@ def cut_words(utterances: Sequence[Utterance]) -> WordSet:
         for position, word in enumerate(words):
             frames = np.flatnonzero(chain.words[path] == position)
             if len(frames) >= SHORTEST_CUT_FRAMES:
-                cuts[word][speaker].append(audio[frames[0] * FRAME : (frames[-1] + 1) * FRAME])
+                cut = audio[frames[0] * FRAME : (frames[-1] + 1) * FRAME]
+                with contextlib.suppress(InputError):  # a user would record it again
+                    inspect(cut, model)
+                    cuts[word][speaker].append(cut)
     return cuts
 
 
