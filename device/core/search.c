@@ -4,6 +4,8 @@
 
 #include "fixed.h"
 
+#define PAIR_FRAMES 60  /* the longest gap across which a wake word and a command vouch for each other */
+#define PAIR_ODDS 3     /* what that is worth: scores are calibrated for a word that may come at any time of day */
 #define PHRASE_FAVOUR 2 /* times the patience: how much a whole phrase is preferred to its pieces */
 
 const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t size, EkwsArena *arena) {
@@ -46,6 +48,10 @@ void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate,
   memcpy(event->arcs, path->arcs, (size_t)path->word_count * sizeof(int16_t));
 }
 
+static int32_t vouched_for(int32_t score) {
+  return (int32_t)((int64_t)PAIR_ODDS * score * EKWS_CERTAIN / (EKWS_CERTAIN + (PAIR_ODDS - 1) * score));
+}
+
 /* Speech around a word counts against it, but a wake word and a command soon after it explain each other. Each is
    judged again with what surrounds the pair, and a wake word that had been rejected may now be reported after all. */
 static void judge_with_wake(EkwsSearch *search, EkwsEvent *command, EkwsHandler handler, void *context) {
@@ -54,10 +60,12 @@ static void judge_with_wake(EkwsSearch *search, EkwsEvent *command, EkwsHandler 
   for (size_t i = 0; i < sizeof before / sizeof *before; i++) command->evidence[before[i]] = wake->evidence[before[i]];
   int32_t score = ekws_verifier_apply(&search->verifier, command->evidence);
   if (score > command->score) command->score = score;
+  if (wake->accepted) command->score = vouched_for(command->score);
   if (wake->accepted || command->score < search->thresholds[command->command]) return;
   wake->evidence[EKWS_SPEECH_AFTER] = command->evidence[EKWS_SPEECH_AFTER];
   wake->evidence[EKWS_FALL] = command->evidence[EKWS_FALL];
-  wake->score = ekws_verifier_apply(&search->verifier, wake->evidence);
+  score = ekws_verifier_apply(&search->verifier, wake->evidence);
+  wake->score = vouched_for(score > wake->score ? score : wake->score);
   wake->accepted = wake->score >= search->thresholds[wake->command];
   if (!wake->accepted) return;
   search->awake_until = wake->end + search->wake_frames;
@@ -70,7 +78,7 @@ static void settle_first(EkwsSearch *search, EkwsHandler handler, void *context)
   memmove(search->pending, search->pending + 1, (size_t)--search->pending_count * sizeof(EkwsCandidate));
   ekws_search_judge(search, &search->settled, &event);
   int is_wake = event.command == search->wake_command;
-  if (!is_wake && search->wake.word_count && event.start <= search->wake.end + EKWS_EARLIER_FRAMES)
+  if (!is_wake && search->wake.word_count && event.start <= search->wake.end + PAIR_FRAMES)
     judge_with_wake(search, &event, handler, context);
   int counts = search->wake_command < 0 || is_wake || event.start <= search->awake_until;
   event.accepted = counts && event.score >= search->thresholds[event.command];

@@ -10,7 +10,7 @@ from edgekws import tables
 from edgekws._core import Core
 from edgekws.graph import Arc, Graph
 from edgekws.model import open_model
-from edgekws.search import Rules, Search
+from edgekws.search import Rules, Search, Verifier
 from edgekws.word_model import Chain, WordModel
 
 REWARD, SKIP, STAY, PAUSE, WORD = 256, 48, 96, 128, 64  # Q10
@@ -109,3 +109,25 @@ def test_a_phrase_keeps_its_outer_margins_and_drops_those_between_its_words():
     costs[range(10), [0, 1, 2, 3, 4, 9, 10, 11, 12, 13]] = 0
     (event,) = run(core, costs)
     assert (event["start"], event["end"], event["cost"]) == (0, 10, WORD - 10 * REWARD)
+
+
+@pytest.mark.parametrize(
+    ("thresholds", "gap", "expected"),
+    [
+        ((0.3, 0.5), 20, ["wake", "go"]),
+        ((0.5, 0.3), 20, ["wake", "go"]),
+        ((0.5, 0.5), 20, []),
+        ((0.3, 0.5), 80, ["wake"]),
+    ],
+)
+def test_a_wake_word_and_a_command_soon_after_it_vouch_for_each_other(thresholds, gap, expected):
+    chain = Chain(np.zeros((8, 1)), np.full(8, STAY / 1024), 1, 0.0, 1.0)
+    a_third = Verifier([], [], [], [-1.0]).widened()
+    settings = replace(open_model().search, margin_frames=0, size_penalty=0, verifier=a_third)
+    graph = Graph((Arc(0, 1, "wake"), Arc(0, 2, "go")), {1: "wake", 2: "go"})
+    search = Search(graph, dict.fromkeys(graph.commands, WordModel((chain,), chain.states)), settings, "wake")
+    rules = Rules(dict(zip(graph.commands, thresholds, strict=True)), wake_seconds=5)
+    costs = np.full((16 + gap, 16), 900)
+    costs[[*range(8), *range(8 + gap, 16 + gap)], range(16)] = 0
+    events = run(Core(b"", b"", search.table(rules), False), costs)
+    assert [search.commands[event["command"]] for event in events if event["accepted"]] == expected
