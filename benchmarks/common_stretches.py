@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from spoken_words import LEVEL, NOISE_DB, WordSet, percent, pick, read_words, trimmed
 
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE
 from edgekws.matching.stretches import METHODS
 from edgekws.models.speakers.measures import Span, words_under
 from edgekws.queries.common import find_common

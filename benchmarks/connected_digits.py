@@ -14,15 +14,15 @@ from pathlib import Path
 import numpy as np
 from spoken_words import DIGITS, WordSet, hear, joined, pick, read_words, recognizer_for
 
-from edgekws.audio import to_pcm
-from edgekws.audio_files import read_clip
-from edgekws.encoder import EncoderModel
-from edgekws.errors import InputError
-from edgekws.features import FRAME
-from edgekws.model import open_model
+from edgekws.acoustic.encoder import EncoderModel
+from edgekws.acoustic.model import open_model
+from edgekws.acoustic.takes import inspect
+from edgekws.audio.conversion import to_pcm
+from edgekws.audio.files import read_clip
+from edgekws.base.errors import InputError
+from edgekws.features.log_mel import FRAME
 from edgekws.models import alignment, corpora, espeak
-from edgekws.phones import phones_of
-from edgekws.takes import inspect
+from edgekws.text.phones import phones_of
 
 WORDS = (*DIGITS, "oh")
 LONGEST = 12  # digits in the phrase

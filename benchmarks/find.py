@@ -16,10 +16,10 @@ import numpy as np
 import soundfile
 from spoken_words import LEVEL, pick, read_words, trimmed
 
-from edgekws.audio import to_pcm
-from edgekws.audio_files import read_clip
-from edgekws.audio_folders import list_recordings
-from edgekws.features import FRAME, FRAME_SECONDS, RATE
+from edgekws.audio.conversion import RATE, to_pcm
+from edgekws.audio.files import read_clip
+from edgekws.audio.folders import list_recordings
+from edgekws.features.log_mel import FRAME, FRAME_SECONDS
 from edgekws.matching.example import Place, encoded
 from edgekws.matching.utterance import default_encoder
 from edgekws.queries.occurrences import best_places, find, load_example

@@ -14,8 +14,7 @@ from pathlib import Path
 import numpy as np
 from workload import Workload, add_workload_arguments
 
-from edgekws.audio import to_pcm
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE, to_pcm
 
 SECONDS = (1, 6)  # two lengths of speech, so that the difference leaves out start-up
 CORTEX_M4 = "qemu-system-arm -machine mps2-an386 -display none -monitor none -serial none -semihosting"

@@ -16,8 +16,7 @@ from pathlib import Path
 import numpy as np
 from workload import Workload, add_workload_arguments
 
-from edgekws.audio import to_pcm
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE, to_pcm
 
 STARTS = 7
 SETTLING_SECONDS = 600  # of audio, before the memory is first read

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from edgekws import tables, takes
 from edgekws._core import Core
-from edgekws.audio_files import read_clip
-from edgekws.features import FRAME
+from edgekws.acoustic import takes
+from edgekws.acoustic.trained.model import TrainedModel
+from edgekws.acoustic.trained.states import Templates
+from edgekws.audio.files import read_clip
+from edgekws.decoder import itakura, tables
+from edgekws.decoder.search import Rules, Search
+from edgekws.features.log_mel import FRAME
 from edgekws.models.trainers.calibration import word_graph
 from edgekws.models.trainers.segments import align
-from edgekws.search import Rules, Search
-from edgekws.trained import itakura
-from edgekws.trained.model import TrainedModel
-from edgekws.trained.states import Templates
 
 COMMANDS, TESTS = 10, 4
 SCENARIOS = [f"{name}{count}" for name in ("same", "cross", "pooled") for count in (1, 3)]

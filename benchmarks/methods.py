@@ -22,10 +22,12 @@ from method_list import ARTICULATION_ROWS, FINDINGS, METHODS, TYPED_ROWS, Method
 from method_trials import SCENARIOS, Judge, Marks, Trial, WordSet, draw, mark, percent, word_set
 from spoken_words import DIGITS
 
-from edgekws import takes
-from edgekws.audio import to_pcm
-from edgekws.audio_files import read_clip
-from edgekws.features import RATE
+from edgekws.acoustic import takes
+from edgekws.acoustic.trained.model import ARRAYS, CORE_TABLE, TrainedModel
+from edgekws.audio.conversion import RATE, to_pcm
+from edgekws.audio.files import read_clip
+from edgekws.base.yaml_nodes import parse_yaml
+from edgekws.decoder.search import Rules
 from edgekws.models import espeak
 from edgekws.models.trainers import posteriors
 from edgekws.models.trainers.bundle import write_model
@@ -34,9 +36,6 @@ from edgekws.models.trainers.layouts import Recording, list_corpus
 from edgekws.models.trainers.pipeline import Trainer
 from edgekws.models.trainers.recipe import Step, parse_recipe
 from edgekws.models.trainers.transforms import apply_to_all
-from edgekws.search import Rules
-from edgekws.trained.model import ARRAYS, CORE_TABLE, TrainedModel
-from edgekws.yaml_nodes import parse_yaml
 
 LOCALES = ("de", "es", "pl", "tr")  # articulatory detectors are tested on the last
 ENGLISH_EXAMPLES = 30

@@ -20,9 +20,9 @@ import numpy as np
 import soxr
 
 from edgekws import Recognizer, Vocabulary
-from edgekws.audio_files import read_clip
-from edgekws.demo import demo_takes, demo_trials
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE
+from edgekws.audio.files import read_clip
+from edgekws.quality.demo import demo_takes, demo_trials
 
 LISTENING_SECONDS = 60
 PIECE = RATE // 5

@@ -13,8 +13,7 @@ from collections.abc import Callable
 import numpy as np
 from workload import USUAL_COMMANDS, Workload, add_workload_arguments
 
-from edgekws.audio import to_pcm
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE, to_pcm
 
 Listener = Callable[[np.ndarray], object]
 BACKENDS, OTHERS = ("fixed", "onnx", "tflite"), ("local-wake", "pymicro-wakeword")

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from edgekws import Detection, Recognizer, Vocabulary
-from edgekws.audio_files import read_clip
-from edgekws.audio_folders import recordings_by_name
-from edgekws.features import RATE
-from edgekws.settings import FILE_NAME
+from edgekws.audio.conversion import RATE
+from edgekws.audio.files import read_clip
+from edgekws.audio.folders import recordings_by_name
+from edgekws.vocabulary.settings import FILE_NAME
 
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 LEVEL, NOISE_DB = 0.03, -35

@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 from spoken_words import hear, joined, percent, pick, read_words, recognizer_for
 
-from edgekws.audio_files import read_blocks
-from edgekws.audio_folders import list_recordings
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE
+from edgekws.audio.files import read_blocks
+from edgekws.audio.folders import list_recordings
 
 PAUSES = {"no_pause": 0.0, "pause": 0.7}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from edgekws import Vocabulary
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE
 
 USUAL_COMMANDS, TAKES = 10, 3
 

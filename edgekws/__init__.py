@@ -17,27 +17,27 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
-    from .detection import Detection
-    from .errors import EdgeKwsError
-    from .listening import listen
+    from .base.detection import Detection
+    from .base.errors import EdgeKwsError
     from .queries.common import CommonStretch, find_common
     from .queries.comparison import compare
     from .queries.occurrences import Occurrence, find
-    from .recognizer import Recognizer
-    from .vocabulary import Vocabulary
+    from .recognition.listening import listen
+    from .recognition.recognizer import Recognizer
+    from .vocabulary.vocabulary import Vocabulary
 else:
     # Each is imported at its first use, so that a listener starts without what only searching needs.
     _MODULES = {
         "CommonStretch": "queries.common",
-        "Detection": "detection",
-        "EdgeKwsError": "errors",
+        "Detection": "base.detection",
+        "EdgeKwsError": "base.errors",
         "Occurrence": "queries.occurrences",
-        "Recognizer": "recognizer",
-        "Vocabulary": "vocabulary",
+        "Recognizer": "recognition.recognizer",
+        "Vocabulary": "vocabulary.vocabulary",
         "compare": "queries.comparison",
         "find": "queries.occurrences",
         "find_common": "queries.common",
-        "listen": "listening",
+        "listen": "recognition.listening",
     }
 
     def __getattr__(name: str) -> object:

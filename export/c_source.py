@@ -5,8 +5,8 @@ import string
 import numpy as np
 
 from edgekws._core import Core
-from edgekws.errors import InputError
-from edgekws.search import Search
+from edgekws.base.errors import InputError
+from edgekws.decoder.search import Search
 
 PLAIN = frozenset((string.ascii_letters + string.digits + " .,-_").encode())  # no ?, so no trigraph
 WORDS_A_LINE = 10

@@ -6,7 +6,9 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgekws import features, tables
+from edgekws.audio.conversion import RATE
+from edgekws.decoder import tables
+from edgekws.features import log_mel
 
 from .weights import Layer, Weights
 
@@ -14,18 +16,18 @@ HEADROOM = 4  # over the largest activation seen; 16 bits leave plenty to spare
 
 
 def front_end_fields() -> list[ArrayLike]:
-    spans = 2 ** np.arange(features.WINDOW.bit_length() - 1)
+    spans = 2 ** np.arange(log_mel.WINDOW.bit_length() - 1)
     angles = np.pi * np.concatenate([[0], *(np.arange(span) / span for span in spans)])
-    hertz, corners = np.fft.rfftfreq(features.WINDOW, 1 / features.RATE)[:-1], features.mel_corners()
+    hertz, corners = np.fft.rfftfreq(log_mel.WINDOW, 1 / RATE)[:-1], log_mel.mel_corners()
     rise = np.interp(hertz, corners, np.arange(len(corners))) % 1
     return [
-        tables.short(features.hann_window(), 32768),
+        tables.short(log_mel.hann_window(), 32768),
         tables.fixed(np.cos(angles), 2**30),
         tables.fixed(np.sin(angles), 2**30),
         np.searchsorted(hertz, corners),
         tables.fixed(rise),
-        round(features.POWER_FLOOR),
-        round(features.LOG_CENTRE),
+        round(log_mel.POWER_FLOOR),
+        round(log_mel.LOG_CENTRE),
     ]
 
 
@@ -50,7 +52,7 @@ def encoder_table(weights: Weights, examples: list[np.ndarray]) -> bytes:
     for example in examples:
         weights.run(example, observe)
     one = {name: 32767 / (HEADROOM * peak) for name, peak in peaks.items()}
-    fields = [*front_end_fields(), *_fields(weights.stem, tables.ONE * features.LOG_SPREAD, one["trunk"])]
+    fields = [*front_end_fields(), *_fields(weights.stem, tables.ONE * log_mel.LOG_SPREAD, one["trunk"])]
     fields.append(len(weights.blocks))
     for index, block in enumerate(weights.blocks):
         mixed, hidden = one[f"{index}.mix_time"], one[f"{index}.expand"]

@@ -6,8 +6,8 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from edgekws.errors import EdgeKwsError, InputError
-from edgekws.files import read_versioned_json, write_atomically
+from edgekws.base.errors import EdgeKwsError, InputError
+from edgekws.base.files import read_versioned_json, write_atomically
 
 FORMAT = 1
 RECORD = ".edgekws-export.json"  # the checksums of what was exported, by which a user's edits are known

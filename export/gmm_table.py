@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edgekws import tables
-from edgekws.trained.cepstra import Mfcc, cosine_transform
-from edgekws.trained.mixtures import Mixtures
-from edgekws.trained.pipeline import HIGHEST_COST, SPEECH_SLOPE, Pipeline
-from edgekws.trained.stages import Affine, Context, RunningMean, Series, Stage
-from edgekws.trained.states import Units
+from edgekws.acoustic.trained.pipeline import HIGHEST_COST, SPEECH_SLOPE, Pipeline
+from edgekws.acoustic.trained.states import Units
+from edgekws.decoder import tables
+from edgekws.features.cepstra import Mfcc, cosine_transform
+from edgekws.features.mixtures import Mixtures
+from edgekws.features.stages import Affine, Context, RunningMean, Series, Stage
 
 from .fixed_tables import front_end_fields
 

@@ -10,7 +10,7 @@ import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
-from edgekws.features import BANDS
+from edgekws.features.log_mel import BANDS
 
 from .weights import Layer, Weights
 

@@ -11,8 +11,8 @@ import flatbuffers
 import numpy as np
 from ai_edge_litert import schema_py_generated as schema
 
-from edgekws import tables
-from edgekws.features import BANDS
+from edgekws.decoder import tables
+from edgekws.features.log_mel import BANDS
 
 from .ranges import fit_ranges
 from .weights import Layer, Weights

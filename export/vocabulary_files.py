@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from edgekws import features, tables
-from edgekws.compiler import compile_search
-from edgekws.encoder import EncoderModel
-from edgekws.errors import InputError
-from edgekws.search import Rules, Search
-from edgekws.vocabulary import Snapshot
+from edgekws.acoustic.encoder import EncoderModel
+from edgekws.audio.conversion import RATE
+from edgekws.base.errors import InputError
+from edgekws.decoder import tables
+from edgekws.decoder.search import Rules, Search
+from edgekws.features import log_mel
+from edgekws.recognition.compiler import compile_search
+from edgekws.vocabulary.vocabulary import Snapshot
 
 from .c_source import vocabulary_source
 
@@ -56,13 +58,13 @@ def _description(model: EncoderModel, network: str) -> dict[str, Any]:
         "format": COMMANDS_FORMAT,
         "network": network,
         "front_end": {
-            "rate": features.RATE,
-            "window": features.WINDOW,
-            "hop": features.HOP,
-            "mel_corners_hz": features.mel_corners().tolist(),
-            "power_floor": features.POWER_FLOOR,
-            "log_centre": features.LOG_CENTRE,
-            "log_spread": features.LOG_SPREAD,
+            "rate": RATE,
+            "window": log_mel.WINDOW,
+            "hop": log_mel.HOP,
+            "mel_corners_hz": log_mel.mel_corners().tolist(),
+            "power_floor": log_mel.POWER_FLOOR,
+            "log_centre": log_mel.LOG_CENTRE,
+            "log_spread": log_mel.LOG_SPREAD,
         },
         "delay_frames": model.delay_frames,
         "tail_frames": model.delay_frames + tables.CONTEXT_FRAMES,

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from tqdm import trange
 
-from edgekws.phones import PHONES
+from edgekws.text.phones import PHONES
 
 STATES = 2 * len(PHONES)  # a phone's two halves; state 0 is silence
 SKIP_COST = 3.0  # for leaving out half a phone, as fast speech does

@@ -3,7 +3,7 @@
 import functools
 import unicodedata
 
-from edgekws.espeak import run, speak
+from edgekws.text.espeak import run, speak
 
 __all__ = ["VARIANTS", "pronounce", "speak", "split_words", "voice_for"]
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import optimize, special
 
-from edgekws.search import Verifier
-from edgekws.tables import EVIDENCE
+from edgekws.decoder.search import Verifier
+from edgekws.decoder.tables import EVIDENCE
 
 DECAY = 1e-4
 ITERATIONS = 300

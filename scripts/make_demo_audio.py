@@ -13,9 +13,8 @@ import numpy as np
 import soundfile
 from piper import PiperVoice, SynthesisConfig
 
-from edgekws.audio import to_clip
-from edgekws.demo import FOLDER
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE, to_clip
+from edgekws.quality.demo import FOLDER
 
 COMMANDS = ("lights on", "open the door", "stop the music")
 OTHER_SPEECH = ("we had rain all weekend",)

@@ -17,8 +17,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from ..errors import EdgeKwsError, InputError
-from ..names import suggestion
+from ..base.errors import EdgeKwsError, InputError
+from ..base.names import suggestion
 
 COMMANDS = (
     *("demo", "enroll", "listen", "list", "remove", "check", "eval", "devices", "doctor"),

@@ -11,7 +11,7 @@ import argparse
 import dataclasses
 
 from ..quality.self_check import check_vocabulary
-from ..vocabulary import Vocabulary
+from ..vocabulary.vocabulary import Vocabulary
 from .inputs import add_recognizer_arguments, add_vocabulary_argument
 from .output import print_json, print_table
 

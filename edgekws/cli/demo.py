@@ -8,9 +8,9 @@ example:
 
 import argparse
 
-from ..demo import demo_takes, demo_trials, demo_vocabulary, detect_in
-from ..errors import EdgeKwsError
-from ..recognizer import Recognizer
+from ..base.errors import EdgeKwsError
+from ..quality.demo import demo_takes, demo_trials, demo_vocabulary, detect_in
+from ..recognition.recognizer import Recognizer
 from .output import counted, note
 
 

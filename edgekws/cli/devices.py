@@ -9,7 +9,7 @@ example:
 import argparse
 import dataclasses
 
-from ..microphone import NO_MICROPHONE, input_devices
+from ..audio.microphone import NO_MICROPHONE, input_devices
 from .output import counted, note, print_json
 
 

@@ -15,10 +15,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..backends import BACKENDS
-from ..diagnosis import LISTEN_SECONDS, measure_level, probe_backend
-from ..errors import EdgeKwsError, InputError
-from ..vocabulary import Vocabulary
+from ..acoustic.backends import BACKENDS
+from ..base.errors import EdgeKwsError, InputError
+from ..quality.diagnosis import LISTEN_SECONDS, measure_level, probe_backend
+from ..vocabulary.vocabulary import Vocabulary
 from . import inputs
 from .output import note, print_json, print_result
 

@@ -16,11 +16,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..audio_folders import AUDIO_SUFFIX, expand_folders
-from ..enrolment import enroll_folder
-from ..errors import InputError
-from ..names import clean_name
-from ..vocabulary import MAX_TAKES, Audio, Vocabulary, check_room
+from ..audio.folders import AUDIO_SUFFIX, expand_folders
+from ..base.errors import InputError
+from ..base.names import clean_name
+from ..vocabulary.enrolment import enroll_folder
+from ..vocabulary.vocabulary import MAX_TAKES, Audio, Vocabulary, check_room
 from . import inputs
 from .guided import Guide
 from .output import counted, note, print_result

@@ -12,10 +12,10 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from ..audio_folders import expand_folders, recordings_by_name
+from ..audio.folders import expand_folders, recordings_by_name
 from ..quality.evaluation import NOTHING, Evaluation, Point, evaluate, matrix_columns
 from ..quality.plot import check_plot_path, save_plot
-from ..vocabulary import Vocabulary
+from ..vocabulary.vocabulary import Vocabulary
 from .inputs import add_recognizer_arguments, add_vocabulary_argument
 from .output import counted, note, print_json, print_table
 

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from ..export.folder import write_folder
 from ..export.vocabulary_files import vocabulary_files
-from ..recognizer import DEFAULT_THRESHOLD
-from ..vocabulary import Vocabulary, check_threshold
+from ..recognition.recognizer import DEFAULT_THRESHOLD
+from ..vocabulary.vocabulary import Vocabulary, check_threshold
 from .inputs import add_vocabulary_argument
 from .output import note
 

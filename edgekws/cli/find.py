@@ -16,9 +16,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..audio_files import read_blocks
-from ..audio_folders import expand_folders
-from ..errors import InputError
+from ..audio.files import read_blocks
+from ..audio.folders import expand_folders
+from ..base.errors import InputError
 from ..matching.stretches import METHODS
 from ..queries import common, occurrences
 from .output import note, print_json, print_result, print_table

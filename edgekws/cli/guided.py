@@ -4,13 +4,13 @@ import sys
 
 import numpy as np
 
-from ..enrolment import odd_takes
-from ..errors import InputError
-from ..features import RATE
-from ..levels import FLOOR_DB
-from ..microphone import WAIT_SECONDS
-from ..take_recorder import TakeRecorder
-from ..vocabulary import Vocabulary
+from ..audio.conversion import RATE
+from ..audio.levels import FLOOR_DB
+from ..audio.microphone import WAIT_SECONDS
+from ..base.errors import InputError
+from ..vocabulary.enrolment import odd_takes
+from ..vocabulary.take_recorder import TakeRecorder
+from ..vocabulary.vocabulary import Vocabulary
 from .inputs import Input
 from .output import meter, note, show_status
 

@@ -11,13 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..audio import MAX_CHANNELS, check_rate
-from ..audio_files import read_blocks, read_pipe
-from ..backends import BACKENDS
-from ..errors import InputError
-from ..features import RATE
-from ..microphone import Microphone
-from ..recognizer import DEFAULT_THRESHOLD
+from ..acoustic.backends import BACKENDS
+from ..audio.conversion import MAX_CHANNELS, RATE, check_rate
+from ..audio.files import read_blocks, read_pipe
+from ..audio.microphone import Microphone
+from ..base.errors import InputError
+from ..recognition.recognizer import DEFAULT_THRESHOLD
 from .output import note
 
 RAW_SUFFIXES = (".raw", ".pcm")

@@ -10,11 +10,11 @@ example:
 import argparse
 from typing import Any
 
-from ..contents import describe_take, stored_entries
-from ..errors import InputError
-from ..settings import Settings
-from ..store import Entry
-from ..vocabulary import Vocabulary
+from ..base.errors import InputError
+from ..vocabulary.contents import describe_take, stored_entries
+from ..vocabulary.settings import Settings
+from ..vocabulary.store import Entry
+from ..vocabulary.vocabulary import Vocabulary
 from .inputs import add_vocabulary_argument
 from .output import counted, note, print_json
 

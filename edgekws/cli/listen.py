@@ -16,12 +16,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..detection import Detection
-from ..errors import EdgeKwsError
-from ..features import RATE
-from ..levels import level_db
-from ..live import LiveRecognizer
-from ..systemd import Notifier
+from ..audio.conversion import RATE
+from ..audio.levels import level_db
+from ..base.detection import Detection
+from ..base.errors import EdgeKwsError
+from ..recognition.live import LiveRecognizer
+from ..services.systemd import Notifier
 from . import inputs, output
 
 METER_SECONDS, LOGGED_LEVEL_SECONDS = 0.1, 10.0  # between two readings on a terminal, and in a log

@@ -7,9 +7,9 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from ..detection import Detection
-from ..levels import FLOOR_DB
-from ..records import detection_record as detection_record
+from ..audio.levels import FLOOR_DB
+from ..base.detection import Detection
+from ..base.records import detection_record as detection_record
 
 METER_WIDTH = 30
 METER_RANGE_DB = 60

@@ -9,9 +9,9 @@ example:
 
 import argparse
 
-from ..contents import stored_entries
-from ..names import clean_name
-from ..vocabulary import Vocabulary
+from ..base.names import clean_name
+from ..vocabulary.contents import stored_entries
+from ..vocabulary.vocabulary import Vocabulary
 from .inputs import add_vocabulary_argument
 from .output import counted, note
 

@@ -15,9 +15,9 @@ import os
 import secrets
 from pathlib import Path
 
-from ..action_settings import Secret
 from ..services import network
-from ..vocabulary import check_threshold
+from ..vocabulary.action_settings import Secret
+from ..vocabulary.vocabulary import check_threshold
 from .inputs import add_input_arguments, add_recognizer_arguments, add_vocabulary_argument, open_input
 from .output import note
 from .servers import add_address_arguments, run_until_interrupted

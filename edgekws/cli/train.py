@@ -17,7 +17,7 @@ example:
 import argparse
 from pathlib import Path
 
-from ..errors import EdgeKwsError
+from ..base.errors import EdgeKwsError
 from .output import print_result
 
 

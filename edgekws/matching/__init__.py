@@ -1,1 +1,1 @@
-"""Where, and how well, two utterances say the same."""
+"""A branch after `acoustic`: where, and how well, two utterances say the same."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..bundle import DEFAULT, Bundle
+from ..acoustic.bundle import DEFAULT, Bundle
 
 FOLDER = DEFAULT / "speakers"
 FILE_NAME = "calibration.json"

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 
-from .. import tables
 from .._core import Core
-from ..audio import to_pcm
-from ..bundle import DEFAULT, Bundle
-from ..encoder import EncoderModel
-from ..features import FRAME, RATE
-from ..search import SLOWEST, SPARE_FRAMES, Rules, Search
-from ..settings import Settings
-from ..takes import Inspection
+from ..acoustic.bundle import DEFAULT, Bundle
+from ..acoustic.encoder import EncoderModel
+from ..acoustic.takes import Inspection
+from ..audio.conversion import RATE, to_pcm
+from ..decoder import tables
+from ..decoder.search import SLOWEST, SPARE_FRAMES, Rules, Search
+from ..features.log_mel import FRAME
+from ..vocabulary.settings import Settings
 from .ranking import merits
 from .recent import MAX_WAIT_FRAMES, Recent
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..dtw import unit_rows
+from ..decoder.dtw import unit_rows
 
 POOL = 200  # the first so many places judge all
 ROUNDS = 2

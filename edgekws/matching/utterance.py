@@ -6,11 +6,11 @@ from typing import cast
 
 import numpy as np
 
-from .. import takes
-from ..dtw import unit_rows
-from ..encoder import EncoderModel
-from ..features import FRAME, FRAME_SECONDS
-from ..model import open_model
+from ..acoustic import takes
+from ..acoustic.encoder import EncoderModel
+from ..acoustic.model import open_model
+from ..decoder.dtw import unit_rows
+from ..features.log_mel import FRAME, FRAME_SECONDS
 
 FAINT_DB = 25  # below the loudest speech; a sound that stays under it counts only next to a word
 

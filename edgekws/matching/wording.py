@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..dtw import warp
+from ..decoder.dtw import warp
 from .utterance import Utterance
 
 WARP_COST = 0.15

@@ -1,1 +1,1 @@
-"""Measure how well a vocabulary works: on its own takes, or on other recordings."""
+"""On top of `recognition`: measure how well a vocabulary, a microphone and the back ends work."""

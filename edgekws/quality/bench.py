@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..detection import Detection
-from ..features import RATE
-from ..live import reportable
-from ..recognizer import Recognizer
-from ..vocabulary import AlwaysAwake, Snapshot
+from ..audio.conversion import RATE
+from ..base.detection import Detection
+from ..recognition.live import reportable
+from ..recognition.recognizer import Recognizer
+from ..vocabulary.vocabulary import AlwaysAwake, Snapshot
 
 LEAD_SECONDS = 0.3  # of silence before a clip, which may be cut tight
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..audio_files import read_blocks, read_clip
-from ..errors import InputError
-from ..names import suggestion
-from ..store import take_id
-from ..takes import MAX_TAKE_SECONDS
-from ..vocabulary import Vocabulary
+from ..acoustic.takes import MAX_TAKE_SECONDS
+from ..audio.files import read_blocks, read_clip
+from ..base.errors import InputError
+from ..base.names import suggestion
+from ..vocabulary.store import take_id
+from ..vocabulary.vocabulary import Vocabulary
 from .bench import Bench, Hearing
 
 SWEEP = tuple(step / 20 for step in range(1, 20))  # none lower, as near misses are kept only from there

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import EdgeKwsError, InputError
-from ..files import write_atomically
+from ..base.errors import EdgeKwsError, InputError
+from ..base.files import write_atomically
 from .evaluation import NOTHING, Evaluation, matrix_columns
 
 FORMATS = (".png", ".svg", ".pdf")

@@ -4,11 +4,11 @@ import collections
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from ..advice import nearest_commands
-from ..settings import Settings
-from ..store import Entry, Take
-from ..takes import reinspect
-from ..vocabulary import Snapshot, Vocabulary
+from ..acoustic.takes import reinspect
+from ..vocabulary.advice import nearest_commands
+from ..vocabulary.settings import Settings
+from ..vocabulary.store import Entry, Take
+from ..vocabulary.vocabulary import Snapshot, Vocabulary
 from .bench import Bench
 
 MAX_ROUNDS = 10  # beyond as many takes, every tenth is left out together, as each round builds every model anew

@@ -1,1 +1,1 @@
-"""Questions about recordings: where an example occurs, what two share, and whether two are alike."""
+"""On top of `matching`: where an example occurs in recordings, what two share, and whether two are alike."""

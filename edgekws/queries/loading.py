@@ -2,9 +2,9 @@
 
 import os
 
-from ..audio import check_rate
+from ..audio.conversion import check_rate
 from ..matching.utterance import Utterance, analyse, default_encoder
-from ..vocabulary import Audio, load_audio
+from ..vocabulary.vocabulary import Audio, load_audio
 
 
 def label_of(audio: Audio, role: str) -> str:

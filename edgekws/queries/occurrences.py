@@ -8,15 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import audio, takes
-from ..audio_files import read_blocks
-from ..errors import InputError
-from ..features import FRAME_SECONDS, RATE
+from ..acoustic import takes
+from ..audio import conversion
+from ..audio.conversion import RATE
+from ..audio.files import read_blocks
+from ..base.errors import InputError
+from ..features.log_mel import FRAME_SECONDS
 from ..matching.calibration import calibration, log_odds, probability
 from ..matching.example import Example, Place, encoded
 from ..matching.ranking import POOL
 from ..matching.utterance import default_encoder
-from ..vocabulary import Audio, check_threshold, load_audio
+from ..vocabulary.vocabulary import Audio, check_threshold, load_audio
 from .loading import label_of
 
 DEFAULT_TOP, MAX_TOP = 100, 10_000
@@ -57,10 +59,10 @@ def load_example(query: Audio, sample_rate: int) -> Example:
 def _array_blocks(samples: np.ndarray, sample_rate: int, label: str) -> Iterator[np.ndarray]:
     if not isinstance(samples, np.ndarray) or not samples.ndim or not len(samples):
         raise InputError(f"{label}: it must be a path, or an array that holds samples")
-    converter = audio.Converter(sample_rate)
+    converter = conversion.Converter(sample_rate)
     try:
         for start in range(0, len(samples), BLOCK_SAMPLES):
-            yield converter.push(audio.to_float(samples[start : start + BLOCK_SAMPLES]))
+            yield converter.push(conversion.to_float(samples[start : start + BLOCK_SAMPLES]))
     except InputError as error:
         raise InputError(f"{label}: {error}") from error
     yield converter.finish()
@@ -87,7 +89,7 @@ class _Recordings:
         length = 0
         for block in _blocks(recording, self._sample_rate, label):
             length += len(block)
-            yield audio.to_pcm(block)
+            yield conversion.to_pcm(block)
         self._seconds.append(length / RATE)
 
     def occurrence(self, place: Place, score: float) -> Occurrence:
@@ -122,7 +124,7 @@ def find(
         for place in find("invoice.wav", "meeting.flac", threshold=0.5):
             print(place.start)
     """
-    top, threshold, sample_rate = check_top(top), check_threshold(threshold), audio.check_rate(sample_rate)
+    top, threshold, sample_rate = check_top(top), check_threshold(threshold), conversion.check_rate(sample_rate)
     if isinstance(recordings, str | bytes | os.PathLike | np.ndarray) or not isinstance(recordings, Iterable):
         recordings = [recordings]
     example, streams = load_example(query, sample_rate), _Recordings(recordings, sample_rate)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import EdgeKwsError, InputError
-from ..features import FRAME_SECONDS, LogMel
+from ..acoustic.takes import LEAD_FRAMES
+from ..base.errors import EdgeKwsError, InputError
+from ..features.log_mel import FRAME_SECONDS, LogMel
 from ..matching.calibration import calibration
 from ..matching.utterance import Utterance, default_encoder, runs
 from ..matching.wording import SOUND_STEPS, align
-from ..takes import LEAD_FRAMES
 
 FORMATS = ("png", "svg", "pdf")
 ALIKE, UNLIKE = "#0072b2", "#d55e00"  # told apart with any colour vision

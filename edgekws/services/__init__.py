@@ -1,1 +1,1 @@
-"""What connects a recognizer to the outside: actions, MQTT, Wyoming and the page."""
+"""The end of the signal's path: detections go to actions, MQTT, Wyoming and the web page."""

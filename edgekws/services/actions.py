@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit, urlunsplit
 
-from ..action_settings import NOT_IN_TOPICS, URL_FORM, Json, Program, Publication, Webhook, is_webhook_url
-from ..detection import Detection
-from ..errors import EdgeKwsError
-from ..placeholders import AS_NUMBER, fill, values_of
-from ..records import detection_record
+from ..base.detection import Detection
+from ..base.errors import EdgeKwsError
+from ..base.records import detection_record
+from ..vocabulary.action_settings import NOT_IN_TOPICS, URL_FORM, Json, Program, Publication, Webhook, is_webhook_url
+from ..vocabulary.placeholders import AS_NUMBER, fill, values_of
 
 STANDARD_ERROR = 2
 CHECK_SECONDS = 0.1  # between looks at whether listening has ended

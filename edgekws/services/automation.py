@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 from urllib.parse import urlsplit
 
-from ..action_settings import EVERY_COMMAND, Action, Program, Publication, Webhook
-from ..detection import Detection
-from ..errors import EdgeKwsError
-from ..live import LiveRecognizer
+from ..base.detection import Detection
+from ..base.errors import EdgeKwsError
+from ..recognition.live import LiveRecognizer
+from ..vocabulary.action_settings import EVERY_COMMAND, Action, Program, Publication, Webhook
 from . import actions
 from .discovery import event_payload
 from .lanes import Job, Lanes

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..action_settings import MqttSettings, Tls
-from ..errors import EdgeKwsError, InputError
+from ..base.errors import EdgeKwsError, InputError
+from ..vocabulary.action_settings import MqttSettings, Tls
 from .discovery import Device
 from .extras import importing
 

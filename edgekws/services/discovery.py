@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 
-from ..detection import Detection
-from ..records import detection_record
+from ..base.detection import Detection
+from ..base.records import detection_record
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from ..errors import EdgeKwsError
+from ..base.errors import EdgeKwsError
 
 
 @contextlib.contextmanager

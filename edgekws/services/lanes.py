@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..errors import EdgeKwsError
+from ..base.errors import EdgeKwsError
 
 MAX_WAITING = 64  # jobs in a lane
 MAX_WAIT_SECONDS = 30.0  # a lamp that switches long after it was told to is worse than one that does not

@@ -4,7 +4,7 @@ import errno
 import ipaddress
 import socket
 
-from ..errors import EdgeKwsError, InputError
+from ..base.errors import EdgeKwsError, InputError
 
 LOOPBACK = "127.0.0.1"
 

@@ -1,1 +1,1 @@
-"""Who spoke: two models of a voice, their fusion, and the check that a recognizer makes with them."""
+"""After `decoder` in the signal's path: who said a command, and whether that person may give it."""

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import tables
-from ..features import FRAME, FRAME_SECONDS
+from ..acoustic.takes import LEAD_FRAMES
+from ..decoder import tables
+from ..features.log_mel import FRAME, FRAME_SECONDS
 from ..matching.recent import MAX_WAIT_FRAMES, Recent
 from ..matching.utterance import analyse
-from ..settings import Settings
-from ..takes import LEAD_FRAMES
+from ..vocabulary.settings import Settings
 from .people import People
 
 MAX_HEARD_FRAMES = 300  # of a long phrase, the last are enough

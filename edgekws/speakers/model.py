@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..bundle import Bundle
-from ..dtw import unit_rows, warp
+from ..acoustic.bundle import Bundle
+from ..decoder.dtw import unit_rows, warp
 from ..matching.calibration import FOLDER, calibration, log_odds
 from ..matching.paths import Stretch
 from ..matching.utterance import Utterance

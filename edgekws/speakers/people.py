@@ -7,8 +7,8 @@ from collections.abc import Callable, Container, Mapping
 import numpy as np
 
 from ..matching.utterance import Utterance, analyse, default_encoder
-from ..store import Entry, Take
-from ..word_cache import WordCache
+from ..vocabulary.store import Entry, Take
+from ..vocabulary.word_cache import WordCache
 from .model import Profile, Voice, open_speaker_model, try_voice
 
 MAX_TAKES = 60  # of one person; more would slow every start, and add little

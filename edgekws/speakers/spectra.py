@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..features import BANDS, LOG_CENTRE, LOG_SPREAD, LogMel
+from ..features.log_mel import BANDS, LOG_CENTRE, LOG_SPREAD, LogMel
 
 FLOOR = 10**-4.5  # of the speech's power, in each band: it hides how quiet a room or how clean a codec is
 TELLING_ABOVE = 10**-2.0  # of the speech's power; a fainter frame says more about the room than about the voice

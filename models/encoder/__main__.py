@@ -11,8 +11,8 @@ import torch
 from ruamel.yaml import YAML
 from tqdm import trange
 
-from edgekws.bundle import Bundle
-from edgekws.encoder import EncoderModel
+from edgekws.acoustic.bundle import Bundle
+from edgekws.acoustic.encoder import EncoderModel
 
 from . import calibrate, labels, lexicons, package, pitch, prepare, targets, teacher, train
 from .store import Store

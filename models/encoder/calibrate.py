@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from edgekws import tables
 from edgekws._core import Core
-from edgekws.encoder import EncoderModel
-from edgekws.features import FRAME_SECONDS
-from edgekws.graph import Arc, Graph
-from edgekws.search import USUAL_SIZE, Rules, Search, Verifier
+from edgekws.acoustic.encoder import EncoderModel
+from edgekws.decoder import tables
+from edgekws.decoder.graph import Arc, Graph
+from edgekws.decoder.search import USUAL_SIZE, Rules, Search, Verifier
+from edgekws.features.log_mel import FRAME_SECONDS
 
 from ..verifier import fit_verifier, log2_odds
 from .trials import CONDITIONS, OTHER, TWIN, Scene, Trial

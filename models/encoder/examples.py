@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from scipy import ndimage
 
-from edgekws import features
+from edgekws.features import log_mel as features
 
 from .acoustics import Acoustics
 from .network import DELAY_FRAMES

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from edgekws.phones import PHONES, phones_of
+from edgekws.text.phones import PHONES, phones_of
 
 from .. import espeak
 from ..alignment import STATES, Chain, align

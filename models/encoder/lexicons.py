@@ -10,7 +10,7 @@ import numpy as np
 import soxr
 from tqdm import tqdm
 
-from edgekws.phones import phones_of
+from edgekws.text.phones import phones_of
 
 from .. import espeak
 from .store import RATE, Store, active_frames, frame_levels

@@ -4,8 +4,8 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from edgekws.features import BANDS
-from edgekws.phones import ARTICULATION, PHONES
+from edgekws.features.log_mel import BANDS
+from edgekws.text.phones import ARTICULATION, PHONES
 
 from .depthwise import Depthwise
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import torch
 
-from edgekws import features
-from edgekws.bundle import write_bundle
-from edgekws.dtw import unit_rows
+from edgekws.acoustic.bundle import write_bundle
+from edgekws.decoder.dtw import unit_rows
+from edgekws.decoder.search import Verifier
 from edgekws.export.encoder_bundle import network_files
 from edgekws.export.weights import Weights
-from edgekws.phones import ARTICULATION, PHONES
-from edgekws.search import Verifier
+from edgekws.features import log_mel as features
+from edgekws.text.phones import ARTICULATION, PHONES
 
 from .examples import Examples
 from .network import DELAY_FRAMES

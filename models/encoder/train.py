@@ -9,7 +9,7 @@ import torch
 from torch.nn import functional
 from tqdm import trange
 
-from edgekws.phones import ARTICULATION, PHONES
+from edgekws.text.phones import ARTICULATION, PHONES
 
 from .examples import Batch, Examples
 from .network import DELAY_FRAMES, PHONETIC, Encoder

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from edgekws import takes
-from edgekws.audio import to_pcm
-from edgekws.encoder import EncoderModel
-from edgekws.errors import InputError
+from edgekws.acoustic import takes
+from edgekws.acoustic.encoder import EncoderModel
+from edgekws.audio.conversion import to_pcm
+from edgekws.base.errors import InputError
 
 from .acoustics import Acoustics
 from .lexicons import Lexicon

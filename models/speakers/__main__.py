@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from ruamel.yaml import YAML
 
-from edgekws.bundle import Bundle, write_bundle
+from edgekws.acoustic.bundle import Bundle, write_bundle
 from edgekws.matching.calibration import FILE_NAME, FOLDER
 from edgekws.speakers.model import MIXTURE, NETWORK, SpeakerModel
 from edgekws.speakers.spectra import cepstra

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from edgekws.audio import to_pcm
+from edgekws.acoustic.takes import reinspect
+from edgekws.audio.conversion import to_pcm
 from edgekws.matching.calibration import log_odds
 from edgekws.matching.example import Example, encoded
 from edgekws.matching.ranking import POOL
@@ -16,7 +17,6 @@ from edgekws.matching.stretches import METHODS
 from edgekws.matching.utterance import Utterance, analyse, default_encoder
 from edgekws.matching.wording import Alignment, align
 from edgekws.speakers.model import SpeakerModel, Trial, Voice, try_voice
-from edgekws.takes import reinspect
 
 from ..encoder.acoustics import Acoustics
 from ..encoder.store import FRAME, Store

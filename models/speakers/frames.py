@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from edgekws.audio import to_pcm
+from edgekws.audio.conversion import to_pcm
 from edgekws.speakers.spectra import band_powers, telling_frames
 
 from ..encoder.acoustics import Acoustics

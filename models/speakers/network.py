@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from tqdm import trange
 
-from edgekws.features import BANDS
+from edgekws.features.log_mel import BANDS
 from edgekws.speakers.spectra import CONTEXT, in_context, network_inputs
 
 from .frames import Frames, Pairs

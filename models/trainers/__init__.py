@@ -1,1 +1,1 @@
-"""Fit the stages of edgekws.trained to a corpus, as a recipe says. `edgekws train` starts at bundle.train."""
+"""Fit the stages of edgekws.acoustic.trained to a corpus, as a recipe says. `edgekws train` starts at bundle.train."""

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from edgekws.bundle import Bundle, write_bundle
-from edgekws.errors import InputError
+from edgekws.acoustic.bundle import Bundle, write_bundle
+from edgekws.acoustic.trained import storage
+from edgekws.acoustic.trained.model import ARRAYS, CORE_TABLE, TrainedModel
+from edgekws.acoustic.trained.pipeline import REWARD, Pipeline
+from edgekws.base.errors import InputError
+from edgekws.decoder.search import Verifier
+from edgekws.decoder.tables import EVIDENCE
 from edgekws.export.gmm_table import gmm_table
-from edgekws.search import Verifier
-from edgekws.tables import EVIDENCE
-from edgekws.trained import storage
-from edgekws.trained.model import ARRAYS, CORE_TABLE, TrainedModel
-from edgekws.trained.pipeline import REWARD, Pipeline
 
 from .calibration import calibrate
 from .corpus import Corpus

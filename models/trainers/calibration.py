@@ -6,13 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 from tqdm import trange
 
-from edgekws import tables, takes
-from edgekws.errors import InputError
-from edgekws.features import FRAME
-from edgekws.graph import Arc, Graph
-from edgekws.model import Model
-from edgekws.search import Rules, Search, Verifier
-from edgekws.word_model import WordModel
+from edgekws.acoustic import takes
+from edgekws.acoustic.model import Model
+from edgekws.base.errors import InputError
+from edgekws.decoder import tables
+from edgekws.decoder.graph import Arc, Graph
+from edgekws.decoder.search import Rules, Search, Verifier
+from edgekws.decoder.word_model import WordModel
+from edgekws.features.log_mel import FRAME
 
 from ..verifier import fit_verifier
 from .corpus import Corpus, Piece

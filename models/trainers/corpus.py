@@ -12,14 +12,14 @@ import numpy as np
 from scipy import ndimage
 from tqdm import tqdm
 
-from edgekws import takes
-from edgekws.audio import to_pcm
-from edgekws.audio_files import read_clip
-from edgekws.errors import InputError
-from edgekws.features import FRAME, FRAME_SECONDS, RATE
-from edgekws.model import Model
-from edgekws.trained.activity import loud_frames
-from edgekws.trained.cepstra import Framer
+from edgekws.acoustic import takes
+from edgekws.acoustic.model import Model
+from edgekws.audio.conversion import RATE, to_pcm
+from edgekws.audio.files import read_clip
+from edgekws.base.errors import InputError
+from edgekws.features.activity import loud_frames
+from edgekws.features.cepstra import Framer
+from edgekws.features.log_mel import FRAME, FRAME_SECONDS
 
 from .disturbance import disturb, noise
 from .layouts import Recording

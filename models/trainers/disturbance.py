@@ -4,8 +4,7 @@ import numpy as np
 import soxr
 from scipy import signal
 
-from edgekws.audio import to_pcm
-from edgekws.features import RATE
+from edgekws.audio.conversion import RATE, to_pcm
 
 NOISE_DB = (10, 40)  # below the speech
 PEAK_DB = (-26, -2)

@@ -8,13 +8,13 @@ from typing import cast
 
 import numpy as np
 
-from edgekws import tables
-from edgekws.encoder import EncoderModel
-from edgekws.model import open_model
-from edgekws.trained.cepstra import Mfcc, Plp
-from edgekws.trained.encoder_outputs import EncoderOutputs
-from edgekws.trained.stages import Function, Series, Stage
-from edgekws.trained.voicing import MEASURES, Measure
+from edgekws.acoustic.encoder import EncoderModel
+from edgekws.acoustic.model import open_model
+from edgekws.acoustic.trained.encoder_outputs import EncoderOutputs
+from edgekws.decoder import tables
+from edgekws.features.cepstra import Mfcc, Plp
+from edgekws.features.stages import Function, Series, Stage
+from edgekws.features.voicing import MEASURES, Measure
 
 from . import posteriors, transforms
 from .corpus import Corpus, Frames

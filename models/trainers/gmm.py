@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from edgekws.trained.mixtures import Mixtures
+from edgekws.features.mixtures import Mixtures
 
 SPLIT = 0.2  # standard deviations between a parent and each of its children
 LLOYD_ROUNDS = 6

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numba
 import numpy as np
 
-from edgekws.trained.unit_search import approximate
+from edgekws.decoder.unit_search import approximate
 
 MAX_SEARCHED = 12  # examples of a word from which its units are chosen; all the others are only aligned
 

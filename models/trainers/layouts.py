@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from edgekws.audio_folders import list_recordings, recordings_by_name
-from edgekws.errors import InputError
+from edgekws.audio.folders import list_recordings, recordings_by_name
+from edgekws.base.errors import InputError
 
 from .. import corpora
 

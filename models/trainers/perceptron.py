@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 from tqdm import trange
 
-from edgekws.trained.stages import Affine
+from edgekws.features.stages import Affine
 
 BATCH = 256
 EPOCHS = 6

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from tqdm import tqdm
 
-from edgekws.dtw import likeness
-from edgekws.errors import InputError
-from edgekws.trained import itakura
-from edgekws.trained.pipeline import UNRELATED_COST, Pipeline
-from edgekws.trained.stages import Join, Series, Stage
-from edgekws.trained.states import CosineUnits, Templates, Units
+from edgekws.acoustic.trained.pipeline import UNRELATED_COST, Pipeline
+from edgekws.acoustic.trained.states import CosineUnits, Templates, Units
+from edgekws.base.errors import InputError
+from edgekws.decoder import itakura
+from edgekws.decoder.dtw import likeness
+from edgekws.features.stages import Join, Series, Stage
 
 from .corpus import Corpus, Frames, Piece
 from .features import SOURCES, TRANSFORMS, default_encoder

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from edgekws.phones import ARTICULATION, PHONES
-from edgekws.trained.mixtures import Mixtures
-from edgekws.trained.stages import Context, Function, Join, Series, Stage
+from edgekws.features.mixtures import Mixtures
+from edgekws.features.stages import Context, Function, Join, Series, Stage
+from edgekws.text.phones import ARTICULATION, PHONES
 
 from . import gmm
 from .corpus import Corpus, Frames

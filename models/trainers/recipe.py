@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from edgekws.errors import InputError
-from edgekws.names import suggestion
-from edgekws.trained.distances import FOR_POSTERIORS
-from edgekws.trained.unit_search import SEARCHES
-from edgekws.yaml_nodes import Node, read_yaml
+from edgekws.acoustic.trained.distances import FOR_POSTERIORS
+from edgekws.base.errors import InputError
+from edgekws.base.names import suggestion
+from edgekws.base.yaml_nodes import Node, read_yaml
+from edgekws.decoder.unit_search import SEARCHES
 
 from .features import GIVE_POSTERIORS, SOURCES, TRANSFORMS
 from .posteriors import DETECTORS

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numba
 import numpy as np
 
-from edgekws.trained import itakura
-from edgekws.trained.distances import squared
+from edgekws.acoustic.trained.distances import squared
+from edgekws.decoder import itakura
 
 from .gmm import nearest
 from .labelling import word_labels

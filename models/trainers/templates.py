@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgekws.phones import PHONES
-from edgekws.trained import distances, itakura
-from edgekws.trained.distances import Distance
-from edgekws.trained.states import Templates
+from edgekws.acoustic.trained import distances
+from edgekws.acoustic.trained.distances import Distance
+from edgekws.acoustic.trained.states import Templates
+from edgekws.decoder import itakura
+from edgekws.text.phones import PHONES
 
 from ..alignment import STATES
 from . import gmm

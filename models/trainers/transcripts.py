@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from edgekws.errors import InputError
-from edgekws.phones import phones_of
-from edgekws.trained.cepstra import Mfcc
-from edgekws.trained.stages import Context
+from edgekws.base.errors import InputError
+from edgekws.features.cepstra import Mfcc
+from edgekws.features.stages import Context
+from edgekws.text.phones import phones_of
 
 from .. import alignment, espeak
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edgekws.trained import itakura
-from edgekws.trained.distances import squared
-from edgekws.trained.stages import Affine, Context, RunningMean, Series, Stage
+from edgekws.acoustic.trained.distances import squared
+from edgekws.decoder import itakura
+from edgekws.features.stages import Affine, Context, RunningMean, Series, Stage
 
 from .corpus import Corpus, Frames
 from .gmm import sums_by_label

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import optimize, special
 from tqdm import tqdm
 
-from edgekws.trained.mixtures import LogLinearMix, Mixtures
-from edgekws.trained.states import Units
+from edgekws.acoustic.trained.states import Units
+from edgekws.features.mixtures import LogLinearMix, Mixtures
 
 from . import gmm, segments
 from .corpus import Corpus, Frames, Piece

@@ -3,9 +3,9 @@
 import numpy as np
 from tqdm import tqdm
 
-from edgekws.trained.mixtures import Mixtures
-from edgekws.trained.stages import Stage
-from edgekws.trained.vtln import WARPS, Vtln, warped_cepstra
+from edgekws.features.mixtures import Mixtures
+from edgekws.features.stages import Stage
+from edgekws.features.vtln import WARPS, Vtln, warped_cepstra
 
 from .corpus import Corpus, Frames
 from .gmm import fit_mixtures

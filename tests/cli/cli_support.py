@@ -15,7 +15,7 @@ import numpy as np
 import soundfile
 
 from edgekws.cli import main
-from edgekws.demo import demo_trials
+from edgekws.quality.demo import demo_trials
 
 PATIENCE = 60  # seconds; reached only by a test that fails
 

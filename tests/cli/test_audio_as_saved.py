@@ -13,9 +13,9 @@ from cli_support import edgekws, pcm, save, silence, trial
 from conftest import require
 
 from edgekws import EdgeKwsError, Vocabulary
-from edgekws.audio_files import read_blocks, read_clip, read_pipe
-from edgekws.audio_folders import list_recordings, recordings_by_name
-from edgekws.demo import demo_takes
+from edgekws.audio.files import read_blocks, read_clip, read_pipe
+from edgekws.audio.folders import list_recordings, recordings_by_name
+from edgekws.quality.demo import demo_takes
 
 SAID = "open the door"
 CLEAN = trial(SAID)

@@ -149,6 +149,6 @@ def test_listening_imports_no_extra(kitchen):
         "ssl",
         "edgekws.matching",
         "edgekws.queries",
-        "edgekws.services",
+        "edgekws.services.automation",
         "edgekws.speakers",
     }

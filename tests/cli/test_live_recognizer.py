@@ -7,7 +7,7 @@ from cli_support import PATIENCE, silence, spaced
 from conftest import KITCHEN, enroll_spoken, speak
 
 from edgekws import Recognizer, Vocabulary
-from edgekws.live import LiveRecognizer
+from edgekws.recognition.live import LiveRecognizer
 
 
 def heard(recognizer, *clips):

@@ -10,9 +10,11 @@ import soxr
 from cli_support import edgekws, silence, spaced
 from conftest import KITCHEN, speak
 
-from edgekws import EdgeKwsError, Recognizer, Vocabulary, diagnosis, microphone
-from edgekws.listening import listen
-from edgekws.microphone import Microphone
+from edgekws import EdgeKwsError, Recognizer, Vocabulary
+from edgekws.audio import microphone
+from edgekws.audio.microphone import Microphone
+from edgekws.quality import diagnosis
+from edgekws.recognition.listening import listen
 
 USB, BUILT_IN = "USB Audio (hw:1,0)", "Built-in Audio (hw:0,0)"
 
@@ -124,7 +126,7 @@ def test_a_stalled_microphone_does_not_feed_the_watchdog(portaudio, kitchen, mon
         raise KeyboardInterrupt
 
     fed = []
-    monkeypatch.setattr("edgekws.systemd.Notifier.alive", lambda self: fed.append(True))
+    monkeypatch.setattr("edgekws.services.systemd.Notifier.alive", lambda self: fed.append(True))
     portaudio._terminate = unplug_for_good
     result = edgekws("listen", kitchen)
     assert result.status == 0 and "gives no audio" in result.err and not fed

@@ -9,8 +9,8 @@ from cli_support import edgekws, save, silence, spaced
 from conftest import KITCHEN, SPEEDS, speak
 
 from edgekws import Recognizer, Vocabulary, cli
-from edgekws.demo import demo_takes, demo_trials
-from edgekws.take_recorder import TakeRecorder
+from edgekws.quality.demo import demo_takes, demo_trials
+from edgekws.vocabulary.take_recorder import TakeRecorder
 
 
 def takes_of(name):

@@ -15,15 +15,17 @@ from unittest import mock
 import numpy as np
 from core_builds import trace
 
-from edgekws import features, tables
 from edgekws._core import Core
-from edgekws.dtw import unit_rows
+from edgekws.acoustic.model import open_model
+from edgekws.audio.conversion import RATE
+from edgekws.decoder import tables
+from edgekws.decoder.dtw import unit_rows
+from edgekws.decoder.graph import Arc, Graph
+from edgekws.decoder.search import Rules, Search, Verifier
+from edgekws.decoder.word_model import Chain, WordModel
 from edgekws.export.fixed_tables import encoder_table, front_end_fields
 from edgekws.export.weights import Block, Layer, Weights
-from edgekws.graph import Arc, Graph
-from edgekws.model import open_model
-from edgekws.search import Rules, Search, Verifier
-from edgekws.word_model import Chain, WordModel
+from edgekws.features import log_mel
 
 WIDTH, WORD_FRAMES = 32, 8
 EDGES = sorted({sign * (2**bit + near) for bit in range(31) for near in (-1, 0, 1) for sign in (-1, 1)})
@@ -32,8 +34,8 @@ EDGES += [-(2**31), 2**31 - 1, tables.MAX_FRAMES, 30000, 48, 60]
 
 def _sound():
     """Five sweeps, the last of them at full scale."""
-    hertz = [np.linspace(start, 1.4 * start, WORD_FRAMES * features.FRAME) for start in (300, 900, 2500, 900, 5000)]
-    sweeps = np.sin(np.cumsum(hertz, axis=1) * 2 * np.pi / features.RATE)
+    hertz = [np.linspace(start, 1.4 * start, WORD_FRAMES * log_mel.FRAME) for start in (300, 900, 2500, 900, 5000)]
+    sweeps = np.sin(np.cumsum(hertz, axis=1) * 2 * np.pi / RATE)
     return np.concatenate([sweeps[:-1].ravel() * 8000, np.sign(sweeps[-1]) * 32767]).astype(np.int16)
 
 
@@ -52,8 +54,8 @@ def tiny_case():
         return Layer(rng.normal(size=(outputs, inputs)) / np.sqrt(inputs), rng.normal(0, 0.1, outputs))
 
     block = Block(layer(WIDTH, 3), layer(WIDTH, WIDTH), layer(WIDTH, WIDTH))
-    weights = Weights(layer(WIDTH, 4 * features.BANDS), (block,), layer(WIDTH, WIDTH), layer(8, WIDTH))
-    encoder = _fields(lambda: encoder_table(weights, [features.LogMel().push(pcm)]))
+    weights = Weights(layer(WIDTH, 4 * log_mel.BANDS), (block,), layer(WIDTH, WIDTH), layer(8, WIDTH))
+    encoder = _fields(lambda: encoder_table(weights, [log_mel.LogMel().push(pcm)]))
     rows = np.frombuffer(Core(tables.pack(*encoder), b"", b"", False).encode(pcm), np.int16)
     states = unit_rows(rows.reshape(5 * WORD_FRAMES, -1)[:, :WIDTH].astype(float)).reshape(5, WORD_FRAMES, WIDTH)
     words = {
@@ -77,7 +79,7 @@ def tiny_gaussian_case():
     cepstra, context, dimensions, units, components = sizes = 4, 1, 8, 4, 2
     gaussians = rng.integers(1, 32, (2, units * components, dimensions), np.int8)
     offsets = np.repeat([2**20] + [0] * (units - 1), components)  # so that nothing is silence
-    transform = [rng.integers(-999, 999, (cepstra, features.BANDS), np.int16), np.zeros(cepstra, np.int16), 0]
+    transform = [rng.integers(-999, 999, (cepstra, log_mel.BANDS), np.int16), np.zeros(cepstra, np.int16), 0]
     linear_map = [rng.integers(-9999, 9999, (dimensions, cepstra * (2 * context + 1))), np.zeros(dimensions, int)]
     model = [*front_end_fields(), *sizes, *transform, *linear_map, *gaussians, offsets, 1000, 200, 8]
     states = [3 * WORD_FRAMES, rng.integers(1, units, 3 * WORD_FRAMES, np.int8)]

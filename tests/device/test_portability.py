@@ -6,10 +6,13 @@ from conftest import KITCHEN, enroll_spoken, speak
 from core_builds import trace
 from table_fuzzing import packed, tiny_case, tiny_gaussian_case
 
-from edgekws import Recognizer, Vocabulary, audio, tables
+from edgekws import Recognizer, Vocabulary
 from edgekws._core import vector_path
-from edgekws.compiler import compile_search
-from edgekws.features import FRAME_SECONDS, RATE
+from edgekws.audio import conversion
+from edgekws.audio.conversion import RATE
+from edgekws.decoder import tables
+from edgekws.features.log_mel import FRAME_SECONDS
+from edgekws.recognition.compiler import compile_search
 
 
 def extremes():
@@ -33,7 +36,7 @@ def cases(vocabulary):
     search, rules = compile_search(snapshot, 0.5)
     real = [*snapshot.model.core_tables(search.chains), search.table(rules)]
     speech = np.concatenate([np.pad(speak(text), 4000) for text in (*KITCHEN, "a cup of tea")])
-    speech = audio.to_pcm(speech + np.random.default_rng(0).normal(0, 0.001, len(speech)))
+    speech = conversion.to_pcm(speech + np.random.default_rng(0).normal(0, 0.001, len(speech)))
     tiny = [(packed(fields), np.append(sweeps, extremes())) for fields, sweeps in (tiny_case(), tiny_gaussian_case())]
     return [(real, speech), (real, extremes()), *tiny]
 

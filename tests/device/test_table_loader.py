@@ -7,7 +7,7 @@ import pytest
 from core_builds import trace
 from table_fuzzing import fuzz, packed, tiny_case, tiny_gaussian_case
 
-from edgekws import tables
+from edgekws.decoder import tables
 
 
 def faults(damage, table):

@@ -7,13 +7,15 @@ import numpy as np
 import pytest
 from conftest import KITCHEN, enroll_spoken, require, speak
 
-from edgekws import Vocabulary, features, tables
-from edgekws.audio import to_pcm
-from edgekws.backends import open_network
-from edgekws.compiler import compile_search
-from edgekws.model import open_model
+from edgekws import Vocabulary
+from edgekws.acoustic.backends import open_network
+from edgekws.acoustic.model import open_model
+from edgekws.audio.conversion import to_pcm
+from edgekws.decoder import tables
+from edgekws.decoder.search import USUAL_SIZE
+from edgekws.features import log_mel
 from edgekws.models.verifier import fit_verifier, log2_odds
-from edgekws.search import USUAL_SIZE
+from edgekws.recognition.compiler import compile_search
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +35,7 @@ def test_the_shipped_onnx_graph_streams_what_pytorch_gives_in_one_batch(torch):
     encoder.load_state_dict({name: torch.from_numpy(array) for name, array in np.load(folder / "weights.npz").items()})
     pcm = to_pcm(speak("please switch the kitchen light off"))
     with torch.no_grad():
-        expected = encoder(torch.from_numpy(features.LogMel().push(pcm))[None])[0][0].numpy()
+        expected = encoder(torch.from_numpy(log_mel.LogMel().push(pcm))[None])[0][0].numpy()
     expected[:, -TONAL:] *= YAML(typ="safe").load(folder / "recipe.yaml")["tonal_weights"]
     streamed = open_network(open_model().bundle, "onnx").push(pcm)[:, :-1] / tables.EMBEDDING_ONE
     assert streamed == pytest.approx(expected, abs=1e-3)

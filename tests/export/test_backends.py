@@ -6,8 +6,8 @@ import pytest
 from conftest import KITCHEN, speak
 
 from edgekws import EdgeKwsError, Recognizer, Vocabulary
-from edgekws.backends import open_runtime
-from edgekws.bundle import DEFAULT, Bundle
+from edgekws.acoustic.backends import open_runtime
+from edgekws.acoustic.bundle import DEFAULT, Bundle
 
 MODULES = {"onnx": "onnxruntime", "tflite": "ai_edge_litert.interpreter"}
 

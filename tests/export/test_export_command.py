@@ -7,8 +7,8 @@ import pytest
 from conftest import enroll_spoken, speak
 
 from edgekws import Vocabulary
+from edgekws.base.errors import InputError
 from edgekws.cli import main
-from edgekws.errors import InputError
 from edgekws.export.folder import write_folder
 from edgekws.export.vocabulary_files import vocabulary_files
 

@@ -11,10 +11,11 @@ import pytest
 import soundfile
 from conftest import SPEEDS, enroll_spoken, require, speak
 
-from edgekws import Recognizer, Vocabulary, audio
+from edgekws import Recognizer, Vocabulary
+from edgekws.audio import conversion
+from edgekws.base.records import detection_record
 from edgekws.cli import main
-from edgekws.dtw import likeness
-from edgekws.records import detection_record
+from edgekws.decoder.dtw import likeness
 
 AWKWARD = {
     'say "hi" \\ ??/ ??= */ %s%n $(x)': "lights on",
@@ -51,7 +52,7 @@ def pcm():
     phrase = np.concatenate([speak(word)[3500:-7000] for word in ("kitchen", "oven", "seven", "zero")])
     parts = [speak("window"), speak("computer"), phrase, speak("good night"), *map(speak, AWKWARD.values())]
     sound = np.trim_zeros(np.concatenate([np.pad(part, 4000) for part in parts]).round(3), "b")
-    return audio.to_pcm(sound[: len(sound) // 16 * 16 - 13])
+    return conversion.to_pcm(sound[: len(sound) // 16 * 16 - 13])
 
 
 def heard_by_python(folder, pcm, backend):
@@ -86,7 +87,7 @@ def test_c_prints_the_very_detections_of_python(home, firmware, pcm):
 
 def test_c_reports_before_its_input_ends(firmware):
     with subprocess.Popen([firmware / "listen"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        process.stdin.write(audio.to_pcm(np.pad(speak("computer"), 16000)).tobytes())
+        process.stdin.write(conversion.to_pcm(np.pad(speak("computer"), 16000)).tobytes())
         process.stdin.flush()
         assert select.select([process.stdout], [], [], 60)[0]
         assert json.loads(process.stdout.readline())["command"] == "computer"

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 from conftest import speak
 
-from edgekws import audio, features
-from edgekws.backends import TfliteRuntime, open_runtime
-from edgekws.dtw import unit_rows
+from edgekws.acoustic.backends import TfliteRuntime, open_runtime
+from edgekws.acoustic.model import open_model
+from edgekws.audio import conversion
+from edgekws.decoder.dtw import unit_rows
 from edgekws.export.ranges import SETTLING_FRAMES, fit_ranges
 from edgekws.export.weights import Block, Layer, Weights
-from edgekws.model import open_model
+from edgekws.features import log_mel
 
 schema = pytest.importorskip("ai_edge_litert.schema_py_generated")
 interpreter = pytest.importorskip("ai_edge_litert.interpreter")
@@ -26,15 +27,15 @@ def uneven_weights():
         sizes = np.geomspace(0.1, 30, 64)
         return Block(layer(32, taps), layer(64, 32, sizes[:, None]), layer(32, 64, 1 / sizes))
 
-    return Weights(layer(32, 4 * features.BANDS), (block(3), block(6)), layer(16, 32), layer(8, 32))
+    return Weights(layer(32, 4 * log_mel.BANDS), (block(3), block(6)), layer(16, 32), layer(8, 32))
 
 
 def noise_features(seed):
-    return np.random.default_rng(seed).normal(0, 0.7, (400, features.BANDS)).astype(np.float32)
+    return np.random.default_rng(seed).normal(0, 0.7, (400, log_mel.BANDS)).astype(np.float32)
 
 
 def embed(runtime, hops):
-    return np.array([runtime.step(pair) for pair in hops.reshape(-1, 2, features.BANDS)])
+    return np.array([runtime.step(pair) for pair in hops.reshape(-1, 2, log_mel.BANDS)])
 
 
 def cosines(first, second):
@@ -62,7 +63,7 @@ def test_steps_follow_the_float_network(uneven_weights):
 def test_the_shipped_graph_follows_the_shipped_float_one():
     pytest.importorskip("onnxruntime")
     speech = speak("Would you switch the heating off, and open both kitchen windows")
-    hops = features.LogMel().push(audio.to_pcm(speech + np.random.default_rng(0).normal(0, 0.002, len(speech))))
+    hops = log_mel.LogMel().push(conversion.to_pcm(speech + np.random.default_rng(0).normal(0, 0.002, len(speech))))
     ours, exact = (embed(open_runtime(open_model().bundle, name), hops) for name in ("tflite", "onnx"))
     assert cosines(ours, exact)[SETTLING_FRAMES:].mean() > 0.995
 

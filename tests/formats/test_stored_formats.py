@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 from conftest import speak
 
-from edgekws import Recognizer, Vocabulary, bundle, model, store
-from edgekws.demo import demo_takes, demo_trials
+from edgekws import Recognizer, Vocabulary
+from edgekws.acoustic import bundle, model
+from edgekws.quality.demo import demo_takes, demo_trials
+from edgekws.vocabulary import store
 
 HERE = Path(__file__).parent
 BUNDLES = sorted(HERE.glob("bundles/*"))

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from edgekws.errors import InputError
-from edgekws.grammar import COST_OF_HALVING, Phrase, compile_phrases
-from edgekws.patterns import Lexicon, SlotList, parse_pattern
+from edgekws.base.errors import InputError
+from edgekws.text.grammar import COST_OF_HALVING, Phrase, compile_phrases
+from edgekws.text.patterns import Lexicon, SlotList, parse_pattern
 
 DIGITS = {("a",): "1", ("b",): "2", ("a", "c"): "13"}
 LISTS = {"digit": SlotList(DIGITS)}

@@ -6,11 +6,12 @@ from conftest import speak
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edgekws import EdgeKwsError, Recognizer, Vocabulary, settings_editor, store
-from edgekws.errors import InputError
-from edgekws.settings import parse_settings
-from edgekws.store import Entry, Take
-from edgekws.yaml_nodes import parse_yaml, read_yaml
+from edgekws import EdgeKwsError, Recognizer, Vocabulary
+from edgekws.base.errors import InputError
+from edgekws.base.yaml_nodes import parse_yaml, read_yaml
+from edgekws.vocabulary import settings_editor, store
+from edgekws.vocabulary.settings import parse_settings
+from edgekws.vocabulary.store import Entry, Take
 
 NAMES = ["on", "off", "null", "007", "lights", "living room", "computer"]
 

@@ -1,8 +1,9 @@
 import pytest
 from conftest import require, speak
 
-from edgekws import EdgeKwsError, Recognizer, Vocabulary, espeak
-from edgekws.errors import InputError
+from edgekws import EdgeKwsError, Recognizer, Vocabulary
+from edgekws.base.errors import InputError
+from edgekws.text import espeak
 
 
 @pytest.fixture(autouse=True)

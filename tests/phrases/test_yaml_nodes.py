@@ -2,8 +2,8 @@ import unicodedata
 
 import pytest
 
-from edgekws.errors import InputError
-from edgekws.yaml_nodes import MAX_BYTES, parse_yaml, read_yaml
+from edgekws.base.errors import InputError
+from edgekws.base.yaml_nodes import MAX_BYTES, parse_yaml, read_yaml
 
 
 def parse(text):

@@ -9,20 +9,14 @@ import pytest
 import soundfile
 from conftest import speak
 
-from edgekws import (
-    Recognizer,
-    Vocabulary,
-    audio,
-    compare,
-    find_common,
-    grammar,
-    names,
-    tables,
-    takes,
-    vocabulary,
-    yaml_nodes,
-)
-from edgekws.encoder import EncoderModel
+from edgekws import Recognizer, Vocabulary, compare, find_common
+from edgekws.acoustic import takes
+from edgekws.acoustic.encoder import EncoderModel
+from edgekws.audio import conversion
+from edgekws.base import names, yaml_nodes
+from edgekws.decoder import tables
+from edgekws.text import grammar
+from edgekws.vocabulary import vocabulary
 
 
 @pytest.fixture
@@ -37,8 +31,8 @@ def test_the_stated_limits_are_those_of_the_code():
         f"takes of a command | {vocabulary.MAX_TAKES} |",
         f"{takes.MAX_TAKE_SECONDS} seconds of audio, holding {takes.MAX_COMMAND_SECONDS} seconds",
         f"{names.MAX_LENGTH} characters",
-        f"{audio.LOWEST_RATE // 1000} to {audio.HIGHEST_RATE // 1000} kHz",
-        f"channels | {audio.MAX_CHANNELS} |",
+        f"{conversion.LOWEST_RATE // 1000} to {conversion.HIGHEST_RATE // 1000} kHz",
+        f"channels | {conversion.MAX_CHANNELS} |",
         f"the file | {yaml_nodes.MAX_BYTES // 1024} KiB",
         f"{tables.MAX_WORDS} words",
         f"{grammar.MAX_ARCS:,} words",

@@ -17,11 +17,12 @@ import pytest
 import soundfile
 from conftest import SPEEDS, require, speak
 
-from edgekws import Recognizer, Vocabulary, bundle
+from edgekws import Recognizer, Vocabulary
+from edgekws.acoustic import bundle
+from edgekws.base.yaml_nodes import parse_yaml
 from edgekws.cli import main
-from edgekws.settings import Settings, parse_settings
-from edgekws.store import Entry, Take
-from edgekws.yaml_nodes import parse_yaml
+from edgekws.vocabulary.settings import Settings, parse_settings
+from edgekws.vocabulary.store import Entry, Take
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "models" / "README.md"]
@@ -93,7 +94,7 @@ def desk(recordings, kitchen, tmp_path, monkeypatch):
     (tmp_path / "my-model").symlink_to(bundle.DEFAULT)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("NOTIFY_SOCKET", "")
-    for module in ("edgekws.listening", "edgekws.cli.inputs"):
+    for module in ("edgekws.recognition.listening", "edgekws.cli.inputs"):
         monkeypatch.setattr(f"{module}.Microphone", StandInMicrophone)
 
 

@@ -13,9 +13,9 @@ import soundfile
 from conftest import speak
 
 import edgekws
-from edgekws import settings
+from edgekws.audio.microphone import Device
 from edgekws.cli import COMMANDS, main
-from edgekws.microphone import Device
+from edgekws.vocabulary import settings
 
 SURFACE = Path(__file__).with_name("surface.txt")
 

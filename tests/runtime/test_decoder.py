@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edgekws import tables
 from edgekws._core import Core
-from edgekws.graph import Arc, Graph
-from edgekws.model import open_model
-from edgekws.search import Rules, Search, Verifier
-from edgekws.word_model import Chain, WordModel
+from edgekws.acoustic.model import open_model
+from edgekws.decoder import tables
+from edgekws.decoder.graph import Arc, Graph
+from edgekws.decoder.search import Rules, Search, Verifier
+from edgekws.decoder.word_model import Chain, WordModel
 
 REWARD, SKIP, STAY, PAUSE, WORD = 256, 48, 96, 128, 64  # Q10
 MAX_PAUSE = 2

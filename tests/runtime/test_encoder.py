@@ -5,22 +5,20 @@ import pytest
 from conftest import speak
 from scipy import signal
 
-from edgekws import features
-from edgekws.audio import to_pcm
-from edgekws.backends import open_network
-from edgekws.dtw import unit_rows
-from edgekws.model import open_model
+from edgekws.acoustic.backends import open_network
+from edgekws.acoustic.model import open_model
+from edgekws.audio.conversion import to_pcm
+from edgekws.decoder.dtw import unit_rows
+from edgekws.features import log_mel
 
 
 def test_log_mel_equals_scipys_spectrogram_however_it_is_streamed():
     pcm = np.random.default_rng(0).integers(-9000, 9000, 3200).astype(np.int16)
-    padded = np.pad(pcm.astype(float), (features.WINDOW - features.HOP, 0))
+    padded = np.pad(pcm.astype(float), (log_mel.WINDOW - log_mel.HOP, 0))
     options = {"nperseg": 512, "noverlap": 512 - 160, "boundary": None, "padded": False}
     power = np.abs(signal.stft(padded, window="hann", **options)[2].T * 256) ** 2
-    expected = (
-        np.log2(power @ features.mel_filters() + features.POWER_FLOOR) - features.LOG_CENTRE
-    ) / features.LOG_SPREAD
-    whole, stream = features.LogMel().push(pcm), features.LogMel()
+    expected = (np.log2(power @ log_mel.mel_filters() + log_mel.POWER_FLOOR) - log_mel.LOG_CENTRE) / log_mel.LOG_SPREAD
+    whole, stream = log_mel.LogMel().push(pcm), log_mel.LogMel()
     assert whole == pytest.approx(expected, abs=1e-4)
     assert np.array_equal(
         np.concatenate([stream.push(chunk) for chunk in np.split(pcm, [1, 1, 319, 320, 1700])]), whole
@@ -29,8 +27,8 @@ def test_log_mel_equals_scipys_spectrogram_however_it_is_streamed():
 
 @pytest.mark.parametrize("band", [3, 30, 60])
 def test_a_tone_peaks_in_its_band(band):
-    tone = np.sin(2 * np.pi * features.mel_corners()[band + 1] * np.arange(1600) / 16000)
-    assert features.LogMel().push(to_pcm(tone / 2))[-1].argmax() == band
+    tone = np.sin(2 * np.pi * log_mel.mel_corners()[band + 1] * np.arange(1600) / 16000)
+    assert log_mel.LogMel().push(to_pcm(tone / 2))[-1].argmax() == band
 
 
 @pytest.mark.parametrize("gain", [0.01, 1.9])

@@ -4,9 +4,10 @@ import soundfile
 import soxr
 from conftest import SPEEDS, enroll_spoken, speak
 
-from edgekws import Recognizer, Vocabulary, takes
-from edgekws.dtw import warp
-from edgekws.model import open_model
+from edgekws import Recognizer, Vocabulary
+from edgekws.acoustic import takes
+from edgekws.acoustic.model import open_model
+from edgekws.decoder.dtw import warp
 
 RNG = np.random.default_rng(0)
 

@@ -16,7 +16,9 @@ from conftest import KITCHEN, speak
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edgekws import EdgeKwsError, Recognizer, Vocabulary, bundle, store, word_cache
+from edgekws import EdgeKwsError, Recognizer, Vocabulary
+from edgekws.acoustic import bundle
+from edgekws.vocabulary import store, word_cache
 
 FORK = multiprocessing.get_context("fork")
 CHANGES = {

@@ -16,8 +16,8 @@ import pytest
 from conftest import require, speak
 
 from edgekws import Detection
-from edgekws.audio import to_pcm
-from edgekws.live import LiveRecognizer
+from edgekws.audio.conversion import to_pcm
+from edgekws.recognition.live import LiveRecognizer
 from edgekws.services.automation import Automation
 
 PATIENCE = 60  # seconds; only a failing test waits this long

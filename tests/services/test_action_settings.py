@@ -1,9 +1,9 @@
 import pytest
 
 from edgekws import EdgeKwsError
-from edgekws.action_settings import parse_actions, parse_mqtt
-from edgekws.placeholders import fill
-from edgekws.yaml_nodes import parse_yaml
+from edgekws.base.yaml_nodes import parse_yaml
+from edgekws.vocabulary.action_settings import parse_actions, parse_mqtt
+from edgekws.vocabulary.placeholders import fill
 
 SLOTS = {"on": [], "oven": ["degrees"]}
 

@@ -12,7 +12,7 @@ import pytest
 from service_rigs import PATIENCE, Service, automate, heard, make_certificate, until, write_settings
 
 from edgekws import EdgeKwsError
-from edgekws.live import LiveRecognizer
+from edgekws.recognition.live import LiveRecognizer
 from edgekws.services import automation, lanes
 from edgekws.services.automation import Automation
 

@@ -14,7 +14,7 @@ from conftest import enroll_spoken, require
 from service_rigs import PATIENCE, Service, automate, heard, make_certificate, needed, until, write_settings
 
 from edgekws import EdgeKwsError, Vocabulary
-from edgekws.live import LiveRecognizer
+from edgekws.recognition.live import LiveRecognizer
 from edgekws.services.automation import Automation
 from edgekws.services.discovery import Device
 

@@ -12,7 +12,7 @@ from conftest import KITCHEN, SPEEDS, enroll_spoken, require, speak
 from service_rigs import PATIENCE, PageServer, needed, pcm, until, write_settings
 
 from edgekws import Vocabulary
-from edgekws.audio import to_pcm
+from edgekws.audio.conversion import to_pcm
 
 needed("aiohttp")
 playwright = needed("playwright.sync_api")

@@ -8,9 +8,9 @@ import soundfile
 import soxr
 from conftest import speak
 
-from edgekws.bundle import DEFAULT, Bundle
+from edgekws.acoustic.bundle import DEFAULT, Bundle
+from edgekws.base.errors import EdgeKwsError, InputError
 from edgekws.cli import main
-from edgekws.errors import EdgeKwsError, InputError
 from edgekws.matching.calibration import calibration
 from edgekws.matching.utterance import analyse, default_encoder
 from edgekws.matching.wording import SOUND_STEPS, align

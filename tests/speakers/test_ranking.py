@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from edgekws.dtw import unit_rows
+from edgekws.decoder.dtw import unit_rows
 from edgekws.matching.ranking import POOL, merits
 
 

@@ -13,7 +13,7 @@ from edgekws.matching.calibration import FOLDER
 from edgekws.matching.recent import MAX_WAIT_FRAMES
 from edgekws.speakers import people
 from edgekws.speakers.mixture import RELEVANCE, Mixture
-from edgekws.store import Entry, Take
+from edgekws.vocabulary.store import Entry, Take
 
 VOICES = {"low": "en-us", "high": "en-us+f3", "stranger": "en-us+klatt3"}
 LIGHTS, DOOR, MUSIC = "lights on", "open the door", "stop the music"

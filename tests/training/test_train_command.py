@@ -10,20 +10,22 @@ import soundfile
 import soxr
 from conftest import KITCHEN, enroll_spoken, speak
 
-from edgekws import Recognizer, Vocabulary, tables, takes
+from edgekws import Recognizer, Vocabulary
 from edgekws._core import Core
+from edgekws.acoustic import takes
+from edgekws.base.errors import InputError
+from edgekws.base.yaml_nodes import parse_yaml
 from edgekws.cli import main
-from edgekws.errors import InputError
+from edgekws.decoder import tables
+from edgekws.decoder.search import Rules, Search
+from edgekws.features.cepstra import Framer
+from edgekws.features.vtln import WARPS, warped_cepstra
 from edgekws.models.trainers import calibration
 from edgekws.models.trainers.bundle import write_model
 from edgekws.models.trainers.corpus import Corpus
 from edgekws.models.trainers.layouts import list_corpus
 from edgekws.models.trainers.pipeline import Trainer
 from edgekws.models.trainers.recipe import Step, parse_recipe, read_recipe, shipped_names
-from edgekws.search import Rules, Search
-from edgekws.trained.cepstra import Framer
-from edgekws.trained.vtln import WARPS, warped_cepstra
-from edgekws.yaml_nodes import parse_yaml
 
 WORDS = ("window", "seven apples", "tomorrow", "night light", "mystic", "coffee please", "the zoo", "yellow boat",
          "thank you", "morning", "shop door", "ice cube")  # fmt: skip
@@ -87,7 +89,7 @@ def test_listening_needs_no_training_package(units, tmp_path):
     enroll_spoken(Vocabulary(tmp_path / "v", model=units), "lights on")
     code = "import sys, edgekws as e; e.Recognizer(e.Vocabulary(sys.argv[1])); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code, tmp_path / "v"], text=True).split()
-    assert "edgekws.trained.model" in modules
+    assert "edgekws.acoustic.trained.model" in modules
     assert not {"numba", "scipy", "torch", "tqdm"} & set(modules)
 
 

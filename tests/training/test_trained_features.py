@@ -5,12 +5,14 @@ import pytest
 from scipy import fft, signal, stats
 from scipy.spatial.distance import cdist
 
-from edgekws.features import LOG_SPREAD, RATE, LogMel
+from edgekws.acoustic.trained import distances
+from edgekws.audio.conversion import RATE
+from edgekws.features import voicing
+from edgekws.features.cepstra import Framer, Mfcc, Plp, all_pole_cepstra
+from edgekws.features.log_mel import LOG_SPREAD, LogMel
+from edgekws.features.mixtures import Mixtures
+from edgekws.features.stages import Context, Join, RunningMean, Series
 from edgekws.models.trainers import transforms
-from edgekws.trained import distances, voicing
-from edgekws.trained.cepstra import Framer, Mfcc, Plp, all_pole_cepstra
-from edgekws.trained.mixtures import Mixtures
-from edgekws.trained.stages import Context, Join, RunningMean, Series
 
 SECONDS = np.arange(RATE // 2) / RATE
 NOISE = np.random.default_rng(0).normal(0, 2000, len(SECONDS))

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from edgekws.errors import InputError
-from edgekws.trained import itakura
-from edgekws.trained.unit_search import approximate, best_segments, exact
+from edgekws.base.errors import InputError
+from edgekws.decoder import itakura
+from edgekws.decoder.unit_search import approximate, best_segments, exact
 
 
 def cost_of(utterances, units, boundaries, penalty):

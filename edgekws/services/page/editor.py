@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import EdgeKwsError, InputError
-from ...features import RATE
-from ...live import LiveRecognizer
-from ...names import clean_name
-from ...settings import FILE_NAME
-from ...store import Entry, FolderStore, Take
-from ...vocabulary import Vocabulary
+from ...audio.conversion import RATE
+from ...base.errors import EdgeKwsError, InputError
+from ...base.names import clean_name
+from ...recognition.live import LiveRecognizer
+from ...vocabulary.settings import FILE_NAME
+from ...vocabulary.store import Entry, FolderStore, Take
+from ...vocabulary.vocabulary import Vocabulary
 
 OUTLINE_BARS = 48
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from aiohttp import web
 from yarl import URL
 
-from ...errors import InputError
+from ...base.errors import InputError
 from ..network import ip_address
 
 KIOSK_ROUTES = ("/events", "/control")

@@ -7,13 +7,13 @@ from concurrent.futures import Future
 
 import numpy as np
 
-from ...detection import Detection
-from ...errors import EdgeKwsError, InputError
-from ...features import RATE
-from ...levels import level_db
-from ...live import LiveRecognizer
-from ...systemd import Notifier
-from ...take_recorder import TakeRecorder
+from ...audio.conversion import RATE
+from ...audio.levels import level_db
+from ...base.detection import Detection
+from ...base.errors import EdgeKwsError, InputError
+from ...recognition.live import LiveRecognizer
+from ...vocabulary.take_recorder import TakeRecorder
+from ..systemd import Notifier
 
 LEVEL_SAMPLES = RATE // 20
 PATIENCE_SECONDS = 10  # for someone to start speaking

@@ -8,13 +8,13 @@ from typing import Any
 
 from aiohttp import web
 
-from ...detection import Detection
-from ...errors import EdgeKwsError, InputError
-from ...features import RATE
-from ...live import LiveRecognizer
-from ...names import clean_name, suggestion
-from ...records import detection_record
-from ...store import wav_bytes
+from ...audio.conversion import RATE
+from ...base.detection import Detection
+from ...base.errors import EdgeKwsError, InputError
+from ...base.names import clean_name, suggestion
+from ...base.records import detection_record
+from ...recognition.live import LiveRecognizer
+from ...vocabulary.store import wav_bytes
 from ..automation import Automation
 from .editor import Editor
 from .events import Events

@@ -10,8 +10,8 @@ from aiohttp import web
 from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
-from ...errors import EdgeKwsError, InputError
-from ...live import POLL_SECONDS
+from ...base.errors import EdgeKwsError, InputError
+from ...recognition.live import POLL_SECONDS
 from .guard import Guard
 from .listener import OpenAudio
 from .routes import Routes

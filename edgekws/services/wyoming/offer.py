@@ -7,9 +7,9 @@ from typing import Any
 
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, WakeProgram
 
-from ...live import LiveRecognizer
-from ...recognizer import Recognizer
-from ...vocabulary import AlwaysAwake, Snapshot
+from ...recognition.live import LiveRecognizer
+from ...recognition.recognizer import Recognizer
+from ...vocabulary.vocabulary import AlwaysAwake, Snapshot
 
 # Commands may be in any language, but Home Assistant offers a service only for the codes that it lists.
 LANGUAGES = """

@@ -15,9 +15,9 @@ from wyoming.event import Event, async_read_event, async_write_event
 from wyoming.info import Describe
 from wyoming.ping import Ping, Pong
 
-from ...errors import EdgeKwsError, InputError
-from ...live import POLL_SECONDS, LiveRecognizer
-from ...systemd import Notifier
+from ...base.errors import EdgeKwsError, InputError
+from ...recognition.live import POLL_SECONDS, LiveRecognizer
+from ..systemd import Notifier
 from .offer import LANGUAGES, Offer
 from .session import Session
 

@@ -9,11 +9,11 @@ from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioChunkConverter, AudioStart, AudioStop
 from wyoming.event import Event
 
-from ...audio import MAX_CHANNELS, check_rate
-from ...detection import Detection
-from ...errors import InputError
-from ...names import suggestion
-from ...recognizer import Recognizer
+from ...audio.conversion import MAX_CHANNELS, check_rate
+from ...base.detection import Detection
+from ...base.errors import InputError
+from ...base.names import suggestion
+from ...recognition.recognizer import Recognizer
 from .offer import Offer
 
 MAX_TRANSCRIBED = 100  # commands; the latest are kept

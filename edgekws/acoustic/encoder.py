@@ -1,0 +1,90 @@
+"""The default kind of model: a causal network whose embeddings are compared by cosine."""
+
+import io
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core import Core
+from ..decoder import tables
+from ..decoder.word_model import Chain, MergeSettings, WordModel, merge_takes
+from ..features.log_mel import FRAME
+from .backends import open_network
+from .bundle import Bundle
+from .model import Stream, search_settings
+
+STATE_SCALE_ONE = 2**22
+SCORING = ("speech_below", "silence_above", "full_confidence", "max_cost")  # see device/core/scorer.h
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """A row for each 20 ms of a recording."""
+
+    embeddings: np.ndarray  # about unit length where the network is sure, shorter where it is not
+    phones: np.ndarray  # posteriors, in the order of EncoderModel.phones
+    articulation: np.ndarray  # each feature's probability, in the order of EncoderModel.articulation
+
+
+class EncoderModel:
+    def __init__(self, bundle: Bundle) -> None:
+        manifest = bundle.manifest
+        self.bundle = bundle
+        self.table = bundle.read("encoder.bin")
+        self._core, self._lock = Core(self.table, b"", b"", False), threading.Lock()
+        self.units = np.load(io.BytesIO(bundle.read("units.npy"))).astype(np.float32)  # the first is silence
+        self.delay_frames = int(manifest["delay_frames"])
+        self.phones, self.articulation = manifest["phones"].split(), manifest["articulation"].split()
+        self.search = search_settings(bundle)
+        self.confusable_above = float(manifest["confusable_above"])
+        self._merging = MergeSettings(**manifest["word_models"])
+        self._scoring = tables.fixed([manifest["scoring"][name] for name in SCORING])
+
+    def encoder_rows(self, pcm: np.ndarray) -> np.ndarray:
+        """What the fixed-point encoder gives for a whole recording: embedding, level and label logits."""
+        padded = np.concatenate([pcm, np.zeros(self.delay_frames * FRAME, np.int16)])
+        with self._lock:
+            self._core.reset()
+            rows = np.frombuffer(self._core.encode(padded), np.int16)
+        return rows.reshape(len(padded) // FRAME, -1)
+
+    def encode(self, pcm: np.ndarray) -> Encoding:
+        """Always in fixed point, so that a vocabulary's word models are the same for every back end."""
+        rows, size = self.encoder_rows(pcm)[self.delay_frames :].astype(np.float32), self.units.shape[1]
+        odds = np.exp(np.clip(rows[:, size + 1 :] / tables.LOGIT_ONE, -40, 40))
+        phones, features = odds[:, : len(self.phones)], odds[:, len(self.phones) :][:, : len(self.articulation)]
+        embeddings = rows[:, :size] / tables.EMBEDDING_ONE
+        return Encoding(embeddings, phones / phones.sum(1, keepdims=True), features / (1 + features))
+
+    def speech(self, pcm: np.ndarray) -> np.ndarray:
+        return 1 - self.encode(pcm).phones[:, 0]
+
+    def word_model(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
+        """The chains begin and end with a little of the quiet around the takes, which marks the word's edges."""
+        margin = self.search.margin_frames
+        return self.merge([(pcm, slice(max(0, s.start - margin), s.stop + margin)) for pcm, s in takes], typed)
+
+    def merge(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
+        """A word model of exactly these frames."""
+        sequences = [self.encode(pcm).embeddings[frames] for pcm, frames in takes]
+        return merge_takes(sequences, typed, self.units[0], self._merging)
+
+    def states_table(self, chains: Sequence[Chain]) -> bytes:
+        states = np.concatenate([chain.states for chain in chains])
+        vectors, scales = tables.quantise_rows(tables.pad_rows(np.concatenate([self.units, states])))
+        sizes = [self.units.shape[1], len(self.units), len(states), self.delay_frames]
+        return tables.pack(b"EKWS", sizes, self._scoring, vectors, tables.fixed(scales, STATE_SCALE_ONE))
+
+    def core_tables(self, chains: Sequence[Chain]) -> tuple[bytes, bytes]:
+        """The encoder and states tables, with which the C core needs no Python."""
+        return self.table, self.states_table(chains)
+
+    def stream(self, chains: Sequence[Chain], search_table: bytes, backend: str, ranks: bool) -> Stream:
+        tail_frames = self.delay_frames + tables.CONTEXT_FRAMES
+        if backend in ("auto", "fixed"):
+            core = Core(*self.core_tables(chains), search_table, ranks)
+            return Stream(core, core.feed_samples, lambda: None, tail_frames)
+        network, core = open_network(self.bundle, backend), Core(b"", self.states_table(chains), search_table, ranks)
+        return Stream(core, lambda pcm: core.feed_frames(network.push(pcm)), network.reset, tail_frames)

@@ -1,0 +1,81 @@
+"""What the pipeline needs from an acoustic model, and the table of the kinds of model."""
+
+import functools
+import importlib
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from .._core import Core
+from ..base.errors import InputError
+from ..decoder.search import SearchSettings, Verifier
+from ..decoder.word_model import Chain, WordModel
+from .bundle import DEFAULT, MANIFEST, Bundle
+
+# A bundle's kind, and the module and class that run it. A module is imported when its kind is first opened.
+KINDS = {"encoder": ("encoder", "EncoderModel"), "trained": ("trained.model", "TrainedModel")}
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A model joined to the search."""
+
+    core: Core
+    feed: Callable[[np.ndarray], bytes]  # 16 kHz int16 samples to packed events
+    reset: Callable[[], None]  # of what runs outside the core
+    tail_frames: int  # of silence that must follow the audio before all of it has been searched
+
+
+class Model(Protocol):
+    bundle: Bundle
+    search: SearchSettings
+    confusable_above: float  # the likeness at which two commands are easily taken for each other
+
+    def speech(self, pcm: np.ndarray) -> np.ndarray:
+        """For each 20 ms frame, the probability that it is speech."""
+
+    def word_model(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
+        """Build from each take's samples and spoken frames. Takes marked as typed were synthesised from text."""
+
+    def stream(self, chains: Sequence[Chain], search_table: bytes, backend: str, ranks: bool) -> Stream:
+        """Score the states of these chains, in this order."""
+
+
+@runtime_checkable
+class ReadsPhones(Protocol):
+    """A model that can use how a typed command is pronounced."""
+
+    def word_model_with_phones(
+        self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool], pronunciations: Sequence[str]
+    ) -> WordModel:
+        """As `word_model`, given also the IPA of the command's texts."""
+
+
+def search_settings(bundle: Bundle) -> SearchSettings:
+    costs = {name: float(value) for name, value in bundle.manifest["search"].items()}
+    verifier = Verifier(**json.loads(bundle.read("verifier.json"))).widened()
+    return SearchSettings(**costs, verifier=verifier, margin_frames=int(bundle.manifest.get("margin_frames", 0)))
+
+
+def open_model(folder: Path | None = None) -> Model:
+    bundle = Bundle(folder or DEFAULT)
+    return _open(bundle.folder.resolve(), bundle.digest)
+
+
+@functools.lru_cache(maxsize=4)
+def _open(folder: Path, digest: str) -> Model:
+    bundle = Bundle(folder)
+    kind = str(bundle.manifest.get("kind"))
+    if kind not in KINDS:
+        raise InputError(f"{folder / MANIFEST}: this edgekws runs no model of the kind {kind!r}; upgrade edgekws")
+    module, name = KINDS[kind]
+    try:
+        return getattr(importlib.import_module(f".{module}", __package__), name)(bundle)
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{folder / MANIFEST}: damaged: a setting is missing or wrong: {error}") from error

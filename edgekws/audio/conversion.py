@@ -1,0 +1,127 @@
+"""Arrays of any rate and channel count to 16 kHz mono."""
+
+import numbers
+import os
+
+import numpy as np
+import soxr
+from numpy.typing import ArrayLike
+
+from ..base.errors import InputError
+
+RATE = 16000
+LOWEST_RATE, HIGHEST_RATE = 4000, 768_000
+MAX_CHANNELS = 64
+MAX_FLOAT = 4.0  # lossy decoders overshoot 1
+SWITCH_RATIO = 2.0  # how much more power another channel needs, so that the choice does not flutter
+
+
+def check_rate(rate: object) -> int:
+    if not isinstance(rate, numbers.Real) or not LOWEST_RATE <= float(rate) <= HIGHEST_RATE or float(rate) % 1:
+        raise InputError(
+            f"the sample rate must be a whole number from {LOWEST_RATE} to {HIGHEST_RATE} Hz, not {rate!r}"
+        )
+    return int(float(rate))
+
+
+def to_float(audio: ArrayLike) -> np.ndarray:
+    """Check a caller's audio and return it as float32, (samples,) or (samples, channels)."""
+    if isinstance(audio, bytes | bytearray):
+        raise InputError("audio must be an array, not bytes; for raw PCM use numpy.frombuffer(data, numpy.int16)")
+    if isinstance(audio, str | os.PathLike):
+        raise InputError(f"audio must be an array here, not the path {str(audio)!r}; read it with soundfile.read")
+    try:
+        array = np.asarray(audio)
+    except ValueError as error:
+        raise InputError("audio must be one array of samples, not rows of unequal length") from error
+    is_short = array.dtype.kind == "i" and array.itemsize == 2
+    if array.dtype.kind != "f" and not is_short:
+        raise InputError(f"audio must be an array of int16, or of floats within ±1, not of {array.dtype}")
+    if array.ndim != 1 and not (array.ndim == 2 and 1 <= array.shape[1] <= MAX_CHANNELS):
+        advice = "; transpose it" if array.ndim == 2 and 1 <= len(array) <= MAX_CHANNELS < array.shape[1] else ""
+        raise InputError(f"audio must have the shape (samples,) or (samples, channels), not {array.shape}{advice}")
+    if is_short:
+        return array.astype(np.float32) / 32768
+    if array.size and not (peak := np.abs(array).max()) <= MAX_FLOAT:
+        if np.isfinite(peak):
+            raise InputError(
+                f"float audio must lie within ±1, but it reaches {peak:.0f}; divide 16-bit values by 32768"
+            )
+        raise InputError("the audio holds NaN or infinite samples")
+    return array.astype(np.float32, copy=False)
+
+
+def to_pcm(audio: np.ndarray) -> np.ndarray:
+    return np.minimum(np.maximum(np.rint(audio * 32768), -32768), 32767).astype(np.int16)
+
+
+def to_clip(audio: ArrayLike, rate: int) -> np.ndarray:
+    """A whole recording as 16 kHz mono float32.
+
+    The strongest channel is taken, not the mean, which an inverted channel would cancel.
+    """
+    rate, samples = check_rate(rate), to_float(audio)
+    if samples.ndim == 2:
+        samples = samples[:, samples.var(axis=0).argmax() if len(samples) else 0]
+    return samples.copy() if rate == RATE else soxr.resample(samples, rate, RATE)
+
+
+class _StrongestChannel:
+    """Chooses anew on a fixed grid of 20 ms, so that the choice does not depend on the chunks."""
+
+    def __init__(self, rate: int, channels: int) -> None:
+        self._block = rate // 50
+        self._pending = np.zeros((0, channels), np.float32)
+        self._power = np.zeros(channels)
+        self._chosen = 0
+        self.channels = channels
+
+    def push(self, audio: np.ndarray) -> np.ndarray:
+        audio = np.concatenate([self._pending, audio])
+        whole = len(audio) // self._block * self._block
+        self._pending = audio[whole:].copy()
+        blocks = np.ascontiguousarray(audio[:whole].reshape(-1, self._block, self.channels).transpose(0, 2, 1))
+        choices = np.zeros(len(blocks), int)
+        for index, power in enumerate(blocks.var(axis=2)):
+            self._power += 0.02 * (power - self._power)
+            if self._power.max() > SWITCH_RATIO * self._power[self._chosen]:
+                self._chosen = int(self._power.argmax())
+            choices[index] = self._chosen
+        return blocks[np.arange(len(blocks)), choices].ravel()
+
+    def rest(self) -> np.ndarray:
+        return self._pending[:, self._chosen]
+
+
+class Converter:
+    """A stream to 16 kHz mono float32. The output does not depend on how the input is cut up."""
+
+    def __init__(self, rate: int) -> None:
+        self.rate = check_rate(rate)
+        self.reset()
+
+    def reset(self) -> None:
+        self._resampler = None if self.rate == RATE else soxr.ResampleStream(self.rate, RATE, 1, dtype="float32")
+        self._mixer: _StrongestChannel | None = None
+
+    def push(self, audio: np.ndarray) -> np.ndarray:
+        """Takes what `to_float` gives."""
+        if self._mixer or audio.ndim == 2:
+            audio = self._to_mono(audio if audio.ndim == 2 else audio[:, None])
+        return self._resampler.resample_chunk(audio) if self._resampler else audio
+
+    def finish(self) -> np.ndarray:
+        rest = self._mixer.rest() if self._mixer else np.zeros(0, np.float32)
+        if self._resampler:
+            rest = self._resampler.resample_chunk(rest, last=True)
+        self.reset()
+        return rest
+
+    def _to_mono(self, audio: np.ndarray) -> np.ndarray:
+        channels, rest = audio.shape[1], np.zeros(0, np.float32)
+        if self._mixer and self._mixer.channels != channels and len(audio):
+            rest, self._mixer = self._mixer.rest(), None
+        if channels == 1 or not len(audio):
+            return np.concatenate([rest, audio[:, 0]])
+        self._mixer = self._mixer or _StrongestChannel(self.rate, channels)
+        return np.concatenate([rest, self._mixer.push(audio)])

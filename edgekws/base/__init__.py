@@ -1,0 +1,1 @@
+"""Beneath the signal's path: errors, names, safe files, YAML, and the detection that the path ends in."""

@@ -1,0 +1,159 @@
+"""Compile word models and their graph into the search table of the C core."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..features.log_mel import FRAME_SECONDS
+from . import tables
+from .graph import Arc, Graph
+from .word_model import Chain, WordModel
+
+WEIGHT_ONE = 4096
+SLOWEST = 2.5  # times the length of its takes, beyond which a word is given up
+SPARE_FRAMES = 20
+LINKS_A_NODE, MAX_LINKS = 48, 16384
+USUAL_SIZE = 10  # commands
+
+
+@dataclass(frozen=True)
+class Verifier:
+    """Evidence (tables.EVIDENCE) to log2 odds, through one layer of rectified units and a direct path."""
+
+    lowest: list[float]
+    highest: list[float]
+    hidden: list[list[float]]  # each unit's weights, bias and output weight
+    direct: list[float]  # weights and bias
+
+    def widened(self) -> "Verifier":
+        """Evidence is only ever added at the end, and what a bundle has no weights for counts for nothing."""
+        known = len(self.lowest)
+        zeros = [0.0] * (len(tables.EVIDENCE) - known)
+        *hidden, direct = (row[:known] + zeros + row[known:] for row in (*self.hidden, self.direct))
+        return Verifier(self.lowest + zeros, self.highest + zeros, hidden, direct)
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """In the units of the states' costs. device/core/decoder.h and search.h say what each does."""
+
+    reward: float
+    skip_cost: float
+    pause_cost: float
+    word_cost: float  # for each word of a phrase after its first
+    beam: float
+    word_beam: float
+    gate: float
+    patience: float
+    size_penalty: float  # log2 odds lost with each doubling of the vocabulary, which doubles the chances to be wrong
+    verifier: Verifier
+    margin_frames: int = 0  # the states at either end of a chain that hold the quiet around its takes
+
+
+@dataclass(frozen=True)
+class Rules:
+    """When a candidate counts."""
+
+    thresholds: Mapping[str, float]  # of every command in the graph; 1 switches one off
+    max_pause_seconds: float = 0.6
+    wake_seconds: float = 0.0  # for which commands count after the wake word, if the search has one
+
+
+class Search:
+    """A graph with each word spelled out into its chains."""
+
+    def __init__(
+        self, graph: Graph, words: Mapping[str, WordModel], settings: SearchSettings, wake_word: str | None = None
+    ) -> None:
+        self.graph, self.wake_word, self._settings = graph, wake_word, settings
+        self.commands = graph.commands
+        self.chains: list[Chain] = []
+        numbers = {}
+        for word in dict.fromkeys(arc.word for arc in graph.arcs):
+            numbers[word] = range(len(self.chains), len(self.chains) + len(words[word].chains))
+            self.chains += words[word].chains
+        in_order = sorted(graph.arcs, key=lambda arc: arc.source)
+        self._sources = {arc.source for arc in graph.arcs}
+        self._spelled = [
+            (arc, number, joins) for arc in in_order for number in numbers[arc.word] for joins in self._joins(arc)
+        ]
+
+    def _joins(self, arc: Arc) -> list[tuple[bool, bool]]:
+        """Whether the word runs into another, before and after. Beside a wake word it may or may not."""
+        before, after = arc.source != 0, arc.target in self._sources
+        if self.wake_word is None or before:
+            return [(before, after)]
+        is_wake = self.graph.endings.get(arc.target) == self.wake_word
+        return [(False, after), (False, True) if is_wake else (True, after)]
+
+    @functools.cached_property
+    def arcs(self) -> list[Arc]:
+        """The arcs by their numbers in events."""
+        return [arc for arc, _, _ in self._spelled]
+
+    @functools.cached_property
+    def shortest_frames(self) -> int:
+        """How long a clip must be for every command to fit into it."""
+        frames = {0: 0}
+        for arc, number, _ in self._spelled:
+            reached = frames[arc.source] + (len(self.chains[number].stay_costs) + 1) // 2
+            frames[arc.target] = min(reached, frames.get(arc.target, reached))
+        return max(frames[node] for node in self.graph.endings)
+
+    def path(self, arc_numbers: Sequence[int]) -> list[Arc]:
+        """The arcs behind the numbers in an event."""
+        return [self.arcs[number] for number in arc_numbers]
+
+    def table(self, rules: Rules) -> bytes:
+        settings, max_pause = self._settings, round(rules.max_pause_seconds / FRAME_SECONDS)
+        numbers = {command: number for number, command in enumerate(self.commands)}
+        endings = {node: numbers[command] for node, command in self.graph.endings.items()}
+        last_node = max(arc.target for arc in self.graph.arcs)
+        nodes = [(endings.get(node, -1), node in self._sources) for node in range(last_node + 1)]
+        stay_costs = np.concatenate([chain.stay_costs for chain in self.chains])
+        return tables.pack(
+            b"EKWG",
+            tables.fixed([settings.reward, settings.skip_cost, settings.pause_cost]),
+            max_pause,
+            tables.fixed([settings.beam, settings.word_beam]),
+            min(MAX_LINKS, 1 + LINKS_A_NODE * (len(self._sources) - 1)),
+            [len(stay_costs), len(self._spelled), len(nodes), len(self._spelled), len(self.commands)],
+            tables.fixed(stay_costs),
+            self._chain_records(),
+            nodes,
+            self._arc_records(max_pause),
+            *self._verifier_fields(),
+            tables.fixed([settings.gate, settings.patience]),
+            -1 if self.wake_word is None else numbers[self.wake_word],
+            round(rules.wake_seconds / FRAME_SECONDS),
+            [tables.score_of(rules.thresholds[command]) for command in self.commands],
+        )
+
+    def _chain_records(self) -> np.ndarray:
+        """One for each arc. Where a word may run into another, its chain goes without that margin."""
+        sizes = np.array([len(chain.stay_costs) for chain in self.chains])
+        margins = np.where(sizes > 3 * self._settings.margin_frames, self._settings.margin_frames, 0)
+        traits = tables.fixed([(np.log2(chain.takes), chain.agreement, chain.variety) for chain in self.chains])
+        numbers = [number for _, number, _ in self._spelled]
+        lead, tail = margins[numbers] * np.array([joins for _, _, joins in self._spelled]).T
+        firsts = np.cumsum(sizes) - sizes
+        return np.column_stack([firsts[numbers] + lead, sizes[numbers] - lead - tail, traits[numbers]])
+
+    def _arc_records(self, max_pause: int) -> list[tuple[int, int, int, int, int]]:
+        records, oldest = [], {0: -max_pause}
+        for index, (arc, number, _) in enumerate(self._spelled):
+            longest = round(SLOWEST * len(self.chains[number].stay_costs)) + SPARE_FRAMES
+            age = min(tables.MAX_FRAMES, oldest[arc.source] + max_pause + longest)
+            oldest[arc.target] = max(age, oldest.get(arc.target, 0))
+            cost = arc.cost + (self._settings.word_cost if arc.source else 0)
+            records.append((arc.source, arc.target, index, int(tables.short(cost)), age))
+        return records
+
+    def _verifier_fields(self) -> list[np.ndarray]:
+        verifier = self._settings.verifier
+        direct = np.array(verifier.direct)
+        direct[-1] -= self._settings.size_penalty * np.log2(len(self.commands) / USUAL_SIZE)
+        weights = [tables.fixed(verifier.hidden, WEIGHT_ONE), tables.fixed(direct, WEIGHT_ONE)]
+        return [np.array(len(verifier.hidden)), tables.fixed([verifier.lowest, verifier.highest]), *weights]

@@ -1,0 +1,1 @@
+"""After `audio`: samples become frames of log-mel bands or cepstra, for the acoustic model."""

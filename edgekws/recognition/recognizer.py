@@ -1,0 +1,200 @@
+"""Listen to a stream for the commands of a vocabulary."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..acoustic import takes
+from ..acoustic.backends import BACKENDS
+from ..acoustic.model import Stream
+from ..audio import conversion
+from ..audio.conversion import RATE
+from ..base.detection import Detection
+from ..base.errors import InputError
+from ..base.names import clean_name, suggestion
+from ..decoder import tables
+from ..features.log_mel import FRAME, FRAME_SECONDS
+from ..vocabulary.vocabulary import Audio, Vocabulary, check_threshold, load_audio
+from .compiler import compile_search
+
+if TYPE_CHECKING:
+    from ..speakers.gate import SpeakerGate
+
+DEFAULT_THRESHOLD = 0.5
+NEAR_MISS_ABOVE = 0.05
+MAX_RANKED_SECONDS = 600
+
+
+class Recognizer:
+    """Finds commands in audio that is fed to it. It keeps the commands that the vocabulary had when it was built.
+
+    `on_near_miss` is called, from `feed` and `flush`, with what resembled a command but was not reported,
+    and with a command that its speaker may not give.
+    One thread at a time may use a recognizer; `mute`, `unmute` and `activate` may be called from any.
+
+        recognizer = Recognizer(Vocabulary("kitchen"))
+        for chunk in chunks:
+            for detection in recognizer.feed(chunk):
+                print(detection.command)
+    """
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        threshold: float = DEFAULT_THRESHOLD,
+        sample_rate: int = RATE,
+        backend: str = "auto",
+        *,
+        on_near_miss: Callable[[Detection], object] | None = None,
+    ) -> None:
+        if not isinstance(vocabulary, Vocabulary):
+            raise InputError(f"a Recognizer needs a Vocabulary, not {type(vocabulary).__name__}")
+        if backend not in BACKENDS:
+            raise InputError(f"there is no back end {backend!r}; choose one of {', '.join(BACKENDS)}")
+        if on_near_miss is not None and not callable(on_near_miss):
+            raise InputError(f"on_near_miss must be a function, not {type(on_near_miss).__name__}")
+        self._backend, self._on_near_miss = backend, on_near_miss
+        self._converter = conversion.Converter(sample_rate)
+        self._snapshot = vocabulary._snapshot(with_people=True)
+        self._counter_examples = {name for name, entry in self._snapshot.entries.items() if entry.counter_example}
+        self._search, self._rules = compile_search(self._snapshot, check_threshold(threshold))
+        self._stream = self._open_stream(ranks=False)
+        self._ranking: Stream | None = None
+        if on_near_miss:
+            self._stream.core.keep_rejected(tables.score_of(NEAR_MISS_ABOVE))
+        self._gate = self._open_gate()
+        self._applied: frozenset[str] | None = None
+        self.reset()
+
+    def feed(self, chunk: np.ndarray) -> list[Detection]:
+        """Take the next audio, of any length, and return the commands that it completes."""
+        samples = conversion.to_float(chunk)
+        self._fed += len(samples)
+        pcm = conversion.to_pcm(self._converter.push(np.zeros_like(samples) if self._muted else samples))
+        self._apply_active()
+        if self._gate:
+            self._gate.push(pcm)
+        return self._report(self._stream.feed(pcm))
+
+    def flush(self) -> list[Detection]:
+        """Return what the end of the input still holds. Feeding may go on, with the same clock."""
+        pcm = conversion.to_pcm(self._converter.finish())
+        self._apply_active()
+        if self._gate:
+            self._gate.push(pcm)
+        try:
+            return self._report(_finish(self._stream, pcm))
+        finally:  # even if on_near_miss raises, as the search has begun to count anew
+            self._origin = self._fed / self._converter.rate
+            if self._gate:
+                self._gate.reset()
+
+    def reset(self) -> None:
+        """Become as new: forget all audio, set the clock to 0, unmute, and make every command active."""
+        self._converter.reset()
+        self._stream.core.reset()
+        self._stream.reset()
+        if self._gate:
+            self._gate.reset()
+        self._fed, self._origin, self._muted = 0, 0.0, False
+        self._active: frozenset[str] | None = None
+
+    def rank(self, clip: Audio) -> list[Detection]:
+        """Every command, best first, for one array or file. Nothing is rejected, and the stream is left alone."""
+        samples = load_audio(clip, self._converter.rate, "the clip", MAX_RANKED_SECONDS)
+        if not len(samples):
+            raise InputError("the clip is empty")
+        self._ranking = self._ranking or self._open_stream(ranks=True)
+        pcm = takes.prepare(samples)
+        pcm = np.pad(pcm, (0, max(0, self._search.shortest_frames * FRAME - len(pcm))))
+        events = np.sort(np.frombuffer(_finish(self._ranking, pcm), tables.EVENT), order=["cost", "command"])
+        events["score"] = np.minimum.accumulate(events["score"])
+        origin, length = -takes.LEAD_FRAMES * FRAME_SECONDS, len(samples) / RATE
+        speaker = self._gate.speaker_in(pcm, *_frames(events[0])) if self._gate and len(events) else None
+        ranked = (replace(self._detection(event, origin, length), speaker=speaker) for event in events)
+        return [detection for detection in ranked if detection.command not in self._counter_examples]
+
+    def mute(self) -> None:
+        """Hear silence until `unmute`, as while the device itself speaks. The clock runs on."""
+        self._muted = True
+
+    def unmute(self) -> None:
+        self._muted = False
+
+    def activate(self, commands: Iterable[str] | None) -> None:
+        """Report only these commands and phrases, or all if None. The wake word stays active."""
+        self._active = check_active(commands, set(self._search.commands) - self._counter_examples)
+
+    def _open_stream(self, ranks: bool) -> Stream:
+        table = self._search.table(self._rules)
+        try:
+            return self._snapshot.model.stream(self._search.chains, table, self._backend, ranks)
+        except InputError:
+            raise
+        except ValueError as fault:
+            raise InputError(f"{self._snapshot.model.bundle.folder} cannot run this vocabulary: {fault}") from fault
+
+    def _open_gate(self) -> "SpeakerGate | None":
+        if not (people := self._snapshot.people):
+            return None
+        from ..speakers.gate import SpeakerGate
+
+        return SpeakerGate(people, self._snapshot.settings, self._stream.tail_frames)
+
+    def _apply_active(self) -> None:
+        """Inactive commands stay in the search, so that saying one does not set off an active one like it."""
+        if (active := self._active) is not self._applied:
+            for number, command in enumerate(self._search.commands):
+                counts = active is None or command in active or command == self._search.wake_word
+                self._stream.core.set_threshold(
+                    number, tables.score_of(self._rules.thresholds[command] if counts else 1)
+                )
+            self._applied = active
+
+    def _report(self, packed: bytes) -> list[Detection]:
+        detections = []
+        for event in np.frombuffer(packed, tables.EVENT) if packed else ():
+            detection = self._detection(event, self._origin, self._fed / self._converter.rate)
+            is_accepted = event["accepted"]
+            if is_accepted and self._gate:
+                detection = replace(detection, speaker=self._gate.speaker(*_frames(event)))
+                is_accepted = self._gate.admits(detection.command, detection.speaker, *_frames(event))
+            if is_accepted:
+                detections.append(detection)
+            elif self._on_near_miss and detection.command not in self._counter_examples:
+                self._on_near_miss(detection)
+        return detections
+
+    def _detection(self, event: np.void, origin: float, latest: float) -> Detection:
+        path = self._search.path(event["arcs"][: event["word_count"]])
+        start, end = (min(max(0.0, origin + frame * FRAME_SECONDS), latest) for frame in _frames(event))
+        return Detection(
+            command=self._search.commands[event["command"]],
+            start=round(start, 3),
+            end=round(end, 3),
+            score=int(event["score"]) / tables.CERTAIN,
+            words=tuple(arc.word for arc in path),
+            slots=self._search.graph.slots(path),
+        )
+
+
+def check_active(commands: Iterable[str] | None, known: Collection[str]) -> frozenset[str] | None:
+    if commands is None:
+        return None
+    is_single = isinstance(commands, str) or not isinstance(commands, Iterable)
+    active = frozenset(map(clean_name, [commands] if is_single else commands))
+    for name in active.difference(known):
+        raise InputError(f"there is no command {name!r} to activate{suggestion(name, known)}")
+    return active
+
+
+def _frames(event: np.void) -> tuple[int, int]:
+    return int(event["start"]), int(event["end"])
+
+
+def _finish(stream: Stream, pcm: np.ndarray) -> bytes:
+    events = stream.feed(np.pad(pcm, (0, stream.tail_frames * FRAME))) + stream.core.finish()
+    stream.reset()
+    return events

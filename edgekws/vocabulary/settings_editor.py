@@ -1,0 +1,122 @@
+"""Change a threshold in settings.yaml, and leave the rest as the user typed it: comments, layout and encoding."""
+
+import contextlib
+import json
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..base.errors import InputError
+from ..base.files import write_atomically
+from ..base.yaml_nodes import Node, parse_yaml, read_text
+
+INDENT = "  "
+
+
+def set_threshold(path: Path, name: str, threshold: float | None) -> None:
+    """The caller holds the vocabulary's lock."""
+    text, encoding = read_text(path) if path.exists() else ("", "utf-8")
+    root, keys = parse_yaml(text, str(path)), ("commands", name, "threshold")
+    value = None if threshold is None else repr(threshold)
+    if value is None and not _holds(root, keys):
+        return
+    edited = _removed(text, root, keys) if value is None else _assigned(text, root, keys, value)
+    if not _means(edited, _changed(root.plain(), keys, value)):
+        raise InputError(f"{path}: its layout or an alias keeps the threshold of {name!r} from being changed; edit it")
+    if edited != text:
+        write_atomically(path.resolve(), edited.encode(encoding))
+
+
+@contextlib.contextmanager
+def forgetting(path: Path, name: str) -> Iterator[None]:
+    """Drop the threshold of a command that is being removed, and put it back if the removal fails."""
+    before = None
+    with contextlib.suppress(InputError):  # faulty settings must not stand in the way
+        text, encoding = read_text(path)
+        phrases = parse_yaml(text, str(path)).entries().get("phrases")
+        if not (phrases and name in phrases.entries()):
+            set_threshold(path, name, None)
+            before = text.encode(encoding)
+    try:
+        yield
+    except BaseException:
+        with contextlib.suppress(OSError):
+            if before is not None:
+                write_atomically(path.resolve(), before)
+        raise
+
+
+def _changed(content: Any, keys: Sequence[str], value: str | None) -> Any:
+    """Plain content with a value set or removed. What is left empty on the way to it goes too."""
+    if not keys:
+        return value
+    entries = dict(content) if isinstance(content, dict) else {}
+    entries[keys[0]] = _changed(entries.get(keys[0]), keys[1:], value)
+    if not entries[keys[0]]:
+        del entries[keys[0]]
+    return entries
+
+
+def _holds(node: Node, keys: Sequence[str]) -> bool:
+    return not keys or (keys[0] in node.entries() and _holds(node.entries()[keys[0]], keys[1:]))
+
+
+def _means(text: str, content: Any) -> bool:
+    try:
+        return (parse_yaml(text, "").plain() or {}) == content
+    except InputError:
+        return False
+
+
+def _assigned(text: str, node: Node, keys: Sequence[str], value: str) -> str:
+    start, end = node.span
+    if keys and keys[0] in node.entries():
+        return _assigned(text, node.entries()[keys[0]], keys[1:], value)
+    if not keys and start < end:
+        return text[:start] + value + text[end:]
+    spelled = list(map(_spelled, keys))
+    if node.in_brackets:
+        entry = ": {".join(spelled) + f": {value}" + "}" * (len(keys) - 1)
+        return text[: start + 1] + entry + (", " if node.value else "") + text[start + 1 :]
+    if not keys:
+        colon = text.find(":", end) + 1
+        return f"{text[:colon]} {value}{text[colon:]}"
+    if siblings := list(node.entries().values()):
+        indent = _indent(text, siblings[0])
+    else:
+        indent = _indent(text, node) + INDENT if node.key else ""
+    newline = "\r\n" if "\r\n" in text else "\n"
+    lines = newline.join(f"{indent}{INDENT * depth}{key}:" for depth, key in enumerate(spelled))
+    at = _line_end(text, end) if node.key else len(text)
+    lead = newline if at and text[at - 1] not in "\r\n" else ""
+    return f"{text[:at]}{lead}{lines} {value}{newline}{text[at:]}"
+
+
+def _removed(text: str, parent: Node, keys: Sequence[str]) -> str:
+    node = parent.entries()[keys[0]]
+    if keys[1:] and _changed(node.plain(), keys[1:], None):
+        return _removed(text, node, keys[1:])
+    start, end = (node.key or node).span[0], node.span[1]
+    if parent.in_brackets:
+        if comma := re.match(r" *, *", text[end:]):
+            return text[:start] + text[end + comma.end() :]
+        return re.sub(r", *\Z", "", text[:start]) + text[end:]
+    start, end = start - len(_indent(text, node)), _line_end(text, end)
+    unquoted = re.sub(r"""(?<!\S)(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\n]|'')*')(?=\s*:)""", "", text[start:end])
+    comments = re.findall(r"(?m)^( *)(?:[^\n]*?[ \t])??(#.*\n?)", unquoted)
+    return text[:start] + "".join(indent + comment for indent, comment in comments) + text[end:]
+
+
+def _spelled(key: str) -> str:
+    return key if re.fullmatch(r"\w([\w .-]*\w)?", key) else json.dumps(key, ensure_ascii=not key.isprintable())
+
+
+def _indent(text: str, entry: Node) -> str:
+    start = (entry.key or entry).span[0]
+    return " " * (start - len(text[:start].rstrip(" ")))
+
+
+def _line_end(text: str, position: int) -> int:
+    found = re.compile(r"\r\n?|\n").search(text, position)
+    return found.end() if found else len(text)

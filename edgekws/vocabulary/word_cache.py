@@ -1,0 +1,97 @@
+"""Word models and voices, kept so that listening starts at once. Anything here can be built again from the takes."""
+
+import contextlib
+import hashlib
+import io
+import os
+import re
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..acoustic.model import Model
+from ..base.files import write_atomically
+from ..decoder.word_model import Chain, WordModel
+from .store import Entry
+
+BUILDER_VERSION = 3  # raise it when the same takes would give another word model or voice
+OWN_FILE = re.compile(r"[0-9a-f]{24}\.npz")
+
+Arrays = Mapping[str, Any]
+Built = TypeVar("Built")
+
+
+def _to_arrays(word: WordModel) -> Arrays:
+    return {
+        "states": np.concatenate([chain.states for chain in word.chains]),
+        "stay_costs": np.concatenate([chain.stay_costs for chain in word.chains]),
+        "chains": np.array([(len(chain.states), chain.takes, chain.agreement, chain.variety) for chain in word.chains]),
+        "outline": word.outline,
+        "odd_takes": np.array(word.odd_takes, int),
+    }
+
+
+def _to_word(arrays: Arrays) -> WordModel:
+    cuts = np.cumsum(arrays["chains"][:-1, 0]).astype(int)
+    parts = zip(*(np.split(arrays[name], cuts) for name in ("states", "stay_costs")), strict=True)
+    traits = [(int(takes), agreement, variety) for _, takes, agreement, variety in arrays["chains"].tolist()]
+    chains = tuple(Chain(states, stays, *rest) for (states, stays), rest in zip(parts, traits, strict=True))
+    return WordModel(chains, arrays["outline"], tuple(arrays["odd_takes"].tolist()))
+
+
+def _file_name(key: str) -> str:
+    return hashlib.sha256(f"{BUILDER_VERSION} {key}".encode()).hexdigest()[:24] + ".npz"
+
+
+class WordCache:
+    def __init__(self, model: Model, folder: Path | None) -> None:
+        self._model, self._folder = model, folder
+        self._known: dict[str, WordModel] = {}  # by the takes
+        self._kept: set[str] | None = None  # at the last `keep_only`
+
+    def get(self, entry: Entry, build: Callable[[], WordModel]) -> WordModel:
+        word = self._known.get(entry.takes_json) or self.read(self._key(entry), _to_word)
+        if not word:
+            word = build()
+            self.put(entry, word)
+        self._known[entry.takes_json] = word
+        return word
+
+    def put(self, entry: Entry, word: WordModel) -> None:
+        self._known[entry.takes_json] = word
+        self.write(self._key(entry), _to_arrays(word))
+
+    def read(self, key: str, convert: Callable[[Arrays], Built]) -> Built | None:
+        """What was written under a key, which names all that it was built from."""
+        if not self._folder:
+            return None
+        try:
+            with np.load(io.BytesIO((self._folder / _file_name(key)).read_bytes())) as arrays:
+                return convert(dict(arrays))
+        except Exception:  # a damaged archive fails in many ways, and each means the same: build it again
+            return None
+
+    def write(self, key: str, arrays: Arrays) -> None:
+        if self._folder:
+            np.savez(file := io.BytesIO(), **arrays)
+            with contextlib.suppress(OSError):  # a read-only or full disk only makes the next start slower
+                self._folder.mkdir(exist_ok=True)
+                write_atomically(self._folder / _file_name(key), file.getvalue())
+
+    def keep_only(self, entries: Collection[Entry]) -> None:
+        """Forget all but the word models of these. New commands alone outdate none, and cost no sweep."""
+        before, self._kept = self._kept, {entry.takes_json for entry in entries}
+        if before is not None and before <= self._kept:
+            return
+        self._known = {takes: word for takes, word in self._known.copy().items() if takes in self._kept}
+        if self._folder:
+            current = {_file_name(self._key(entry)) for entry in entries}
+            with contextlib.suppress(OSError):
+                for name in os.listdir(self._folder):
+                    if name not in current and OWN_FILE.fullmatch(name):
+                        (self._folder / name).unlink()
+
+    def _key(self, entry: Entry) -> str:
+        return f"{self._model.bundle.digest} {entry.takes_json}"
