@@ -13,7 +13,7 @@ from edgekws.decoder import tables
 from edgekws.decoder.search import Rules, Search
 from edgekws.features import log_mel
 from edgekws.recognition.compiler import compile_search
-from edgekws.vocabulary.vocabulary import Snapshot
+from edgekws.vocabulary.snapshot import Snapshot
 
 from .c_source import vocabulary_source
 

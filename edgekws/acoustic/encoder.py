@@ -1,7 +1,9 @@
 """The default kind of model: a causal network whose embeddings are compared by cosine."""
 
+import hashlib
 import io
 import threading
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -41,6 +43,7 @@ class EncoderModel:
         self.confusable_above = float(manifest["confusable_above"])
         self._merging = MergeSettings(**manifest["word_models"])
         self._scoring = tables.fixed([manifest["scoring"][name] for name in SCORING])
+        self._embeddings: dict[bytes, np.ndarray] = {}  # from `speech`, by the digest of the samples
 
     def encoder_rows(self, pcm: np.ndarray) -> np.ndarray:
         """What the fixed-point encoder gives for a whole recording: embedding, level and label logits."""
@@ -59,7 +62,11 @@ class EncoderModel:
         return Encoding(embeddings, phones / phones.sum(1, keepdims=True), features / (1 + features))
 
     def speech(self, pcm: np.ndarray) -> np.ndarray:
-        return 1 - self.encode(pcm).phones[:, 0]
+        """A word model of the same samples usually follows, so their embeddings are kept as long as `pcm` lives."""
+        encoding, key = self.encode(pcm), _digest(pcm)
+        self._embeddings[key] = encoding.embeddings
+        weakref.finalize(pcm, self._embeddings.pop, key, None)
+        return 1 - encoding.phones[:, 0]
 
     def word_model(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
         """The chains begin and end with a little of the quiet around the takes, which marks the word's edges."""
@@ -68,8 +75,12 @@ class EncoderModel:
 
     def merge(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
         """A word model of exactly these frames."""
-        sequences = [self.encode(pcm).embeddings[frames] for pcm, frames in takes]
+        sequences = [self._embed(pcm)[frames] for pcm, frames in takes]
         return merge_takes(sequences, typed, self.units[0], self._merging)
+
+    def _embed(self, pcm: np.ndarray) -> np.ndarray:
+        kept = self._embeddings.pop(_digest(pcm), None)
+        return self.encode(pcm).embeddings if kept is None else kept
 
     def states_table(self, chains: Sequence[Chain]) -> bytes:
         states = np.concatenate([chain.states for chain in chains])
@@ -88,3 +99,7 @@ class EncoderModel:
             return Stream(core, core.feed_samples, lambda: None, tail_frames)
         network, core = open_network(self.bundle, backend), Core(b"", self.states_table(chains), search_table, ranks)
         return Stream(core, lambda pcm: core.feed_frames(network.push(pcm)), network.reset, tail_frames)
+
+
+def _digest(pcm: np.ndarray) -> bytes:
+    return hashlib.sha256(pcm.tobytes()).digest()

@@ -13,6 +13,8 @@ from .errors import InputError
 
 UNFINISHED = ".part"
 
+PathLike = str | os.PathLike[str]
+
 
 def check_path(path: object, role: str) -> Path:
     """An absolute path, with `~` expanded. An empty one is more likely an unset variable than the current folder."""

@@ -18,7 +18,8 @@ from typing import Any
 from ..acoustic.backends import BACKENDS
 from ..base.errors import EdgeKwsError, InputError
 from ..quality.diagnosis import LISTEN_SECONDS, measure_level, probe_backend
-from ..vocabulary.vocabulary import Vocabulary
+from ..vocabulary.snapshot import take_snapshot
+from ..vocabulary.vocabulary import Vocabulary, parts_of
 from . import inputs
 from .output import note, print_json, print_result
 
@@ -33,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.vocabulary:
-        Vocabulary(arguments.vocabulary)._snapshot()  # a fault of its own must not be put down to a back end
+        # A fault of its own must not be put down to a back end.
+        take_snapshot(parts_of(Vocabulary(arguments.vocabulary)))
     has_failed = False
     for result in _checks(arguments):
         has_failed |= result["check"] in NEEDED and bool(result["problem"])

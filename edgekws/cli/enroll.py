@@ -17,10 +17,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..audio.folders import AUDIO_SUFFIX, expand_folders
+from ..audio.loading import Audio
 from ..base.errors import InputError
 from ..base.names import clean_name
-from ..vocabulary.enrolment import enroll_folder
-from ..vocabulary.vocabulary import MAX_TAKES, Audio, Vocabulary, check_room
+from ..vocabulary.enrolment import MAX_TAKES, check_room
+from ..vocabulary.folder_enrolment import enroll_folder
+from ..vocabulary.vocabulary import Vocabulary, parts_of
 from . import inputs
 from .guided import Guide
 from .output import counted, note, print_result
@@ -96,10 +98,10 @@ def _record(vocabulary: Vocabulary, name: str, arguments: argparse.Namespace) ->
     if os.path.isdir(name):
         note(f"warning: {name!r} is taken as the command's name; to enrol that folder, see --from in the help")
     count = arguments.takes or USUAL_TAKES
-    check_room(vocabulary._store.index(), {name: count}, arguments.counter_example)
+    check_room(parts_of(vocabulary).store.index(), {name: count}, arguments.counter_example)
     may_ask = arguments.input is None and bool(sys.stdin and sys.stdin.isatty())
     with inputs.open_input(arguments) as source:
-        return Guide(vocabulary, name, source).record(count, may_ask)
+        return Guide(parts_of(vocabulary), name, source).record(count, may_ask)
 
 
 def _report(vocabulary: Vocabulary, name: str, added: int | None, warnings: list[str]) -> None:
@@ -108,7 +110,7 @@ def _report(vocabulary: Vocabulary, name: str, added: int | None, warnings: list
     if added is None:
         print_result(f"{name}: enrolled from text; takes in your own voice will improve it")
         return
-    entry = vocabulary._store.index().entries.get(name)
+    entry = parts_of(vocabulary).store.index().entries.get(name)
     total = sum(take.text is None for take in entry.takes) if entry else added
     advice = f"; {USUAL_TAKES} work better" if total < USUAL_TAKES else ""
     print_result(f"{name}: added {counted(added, 'take')}, {total} in all{advice}")

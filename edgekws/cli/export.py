@@ -13,7 +13,9 @@ from pathlib import Path
 from ..export.folder import write_folder
 from ..export.vocabulary_files import vocabulary_files
 from ..recognition.recognizer import DEFAULT_THRESHOLD
-from ..vocabulary.vocabulary import Vocabulary, check_threshold
+from ..vocabulary.snapshot import take_snapshot
+from ..vocabulary.thresholds import check_threshold
+from ..vocabulary.vocabulary import Vocabulary, parts_of
 from .inputs import add_vocabulary_argument
 from .output import note
 
@@ -38,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     threshold = check_threshold(arguments.threshold)
-    snapshot = Vocabulary(arguments.vocabulary)._snapshot()
+    snapshot = take_snapshot(parts_of(Vocabulary(arguments.vocabulary)))
     write_folder(arguments.out, arguments.format, vocabulary_files(snapshot, arguments.format, threshold))
     if snapshot.settings.actions or snapshot.settings.mqtt:
         note("warning: actions and MQTT are not exported; the exported program only reports detections")

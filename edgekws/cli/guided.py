@@ -8,9 +8,9 @@ from ..audio.conversion import RATE
 from ..audio.levels import FLOOR_DB
 from ..audio.microphone import WAIT_SECONDS
 from ..base.errors import InputError
-from ..vocabulary.enrolment import odd_takes
+from ..vocabulary.enrolment import inspect_take, odd_takes
+from ..vocabulary.parts import Parts
 from ..vocabulary.take_recorder import TakeRecorder
-from ..vocabulary.vocabulary import Vocabulary
 from .inputs import Input
 from .output import meter, note, show_status
 
@@ -23,8 +23,8 @@ class _NoTake(InputError):
 
 
 class Guide:
-    def __init__(self, vocabulary: Vocabulary, name: str, source: Input) -> None:
-        self._vocabulary, self._name, self._source = vocabulary, name, source
+    def __init__(self, parts: Parts, name: str, source: Input) -> None:
+        self._parts, self._name, self._source = parts, name, source
         self._recorder = TakeRecorder()
 
     def record(self, count: int, may_ask: bool) -> list[np.ndarray]:
@@ -34,7 +34,7 @@ class Guide:
         try:
             while len(takes) < count:
                 takes.append(self._good_take(len(takes), count))
-            for index in odd_takes(self._vocabulary, self._name, takes):
+            for index in odd_takes(self._parts, self._name, takes):
                 note(f"Take {index + 1} is unlike the others.")
                 takes[index] = self._good_take(index, count)
             while may_ask and (chosen := self._ask_for_retake(count)) is not None:
@@ -52,7 +52,7 @@ class Guide:
             note(f'Take {index + 1} of {count}: say "{self._name}"' + (" again" if attempt else ""))
             try:
                 clip = self._next_sound()
-                warnings = self._vocabulary._inspect(clip, "  That take cannot be used").warnings
+                warnings = inspect_take(self._parts, clip, "  That take cannot be used").warnings
             except _NoTake:
                 if flawed is None:
                     raise

@@ -11,10 +11,10 @@ import argparse
 from typing import Any
 
 from ..base.errors import InputError
-from ..vocabulary.contents import describe_take, stored_entries
+from ..vocabulary.contents import describe_take
 from ..vocabulary.settings import Settings
 from ..vocabulary.store import Entry
-from ..vocabulary.vocabulary import Vocabulary
+from ..vocabulary.vocabulary import Vocabulary, parts_of
 from .inputs import add_vocabulary_argument
 from .output import counted, note, print_json
 
@@ -26,12 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    vocabulary = Vocabulary(arguments.vocabulary)
-    entries = stored_entries(vocabulary)
+    parts = parts_of(Vocabulary(arguments.vocabulary))
+    entries = parts.existing_index().entries
     if not entries:
         note(f"{arguments.vocabulary} has no commands")
     try:
-        settings = vocabulary._settings()
+        settings = parts.settings()
     except InputError as error:  # the list is what one needs to put the settings right
         note(f"warning: {error}")
         settings = Settings()
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
             "threshold": settings.thresholds.get(name),
         }
         if arguments.verbose:
-            record["details"] = [describe_take(vocabulary, take) for take in entry.takes]
+            record["details"] = [describe_take(parts, take) for take in entry.takes]
         if arguments.json:
             print_json(record)
             continue

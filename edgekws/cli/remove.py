@@ -10,8 +10,7 @@ example:
 import argparse
 
 from ..base.names import clean_name
-from ..vocabulary.contents import stored_entries
-from ..vocabulary.vocabulary import Vocabulary
+from ..vocabulary.vocabulary import Vocabulary, parts_of
 from .inputs import add_vocabulary_argument
 from .output import counted, note
 
@@ -26,7 +25,7 @@ def run(arguments: argparse.Namespace) -> None:
     vocabulary, name = Vocabulary(arguments.vocabulary), clean_name(arguments.name)
     for warning in vocabulary.remove(name, arguments.take):
         note(f"warning: {warning}")
-    if entry := stored_entries(vocabulary).get(name):
+    if entry := parts_of(vocabulary).store.index().entries.get(name):
         print(f"{name}: removed take {arguments.take}, {counted(len(entry.takes), 'take')} left")
     else:
         print(f"{name}: removed")

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from ..services import network
 from ..vocabulary.action_settings import Secret
-from ..vocabulary.vocabulary import check_threshold
+from ..vocabulary.thresholds import check_threshold
 from .inputs import add_input_arguments, add_recognizer_arguments, add_vocabulary_argument, open_input
 from .output import note
 from .servers import add_address_arguments, run_until_interrupted

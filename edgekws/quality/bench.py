@@ -1,15 +1,16 @@
 """Play recordings to a recognizer, and note all that it makes of them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..audio.conversion import RATE
 from ..base.detection import Detection
 from ..recognition.live import reportable
+from ..recognition.loading import LoadedVocabulary
 from ..recognition.recognizer import Recognizer
-from ..vocabulary.vocabulary import AlwaysAwake, Snapshot
+from ..vocabulary.snapshot import Snapshot
 
 LEAD_SECONDS = 0.3  # of silence before a clip, which may be cut tight
 
@@ -28,7 +29,7 @@ class Hearing:
 class Bench:
     def __init__(self, snapshot: Snapshot, threshold: float, backend: str) -> None:
         self._near_misses: list[Detection] = []
-        for_anyone = AlwaysAwake(replace(snapshot, people=None))  # so that a lone command counts, whoever says it
+        for_anyone = LoadedVocabulary(snapshot).without_wake_word()  # a lone command counts, whoever says it
         self._recognizer = Recognizer(for_anyone, threshold, backend=backend, on_near_miss=self._near_misses.append)
         self.commands = reportable(self._recognizer)
 

@@ -9,8 +9,9 @@ from ..acoustic.takes import MAX_TAKE_SECONDS
 from ..audio.files import read_blocks, read_clip
 from ..base.errors import InputError
 from ..base.names import suggestion
+from ..vocabulary.snapshot import take_snapshot
 from ..vocabulary.store import take_id
-from ..vocabulary.vocabulary import Vocabulary
+from ..vocabulary.vocabulary import Vocabulary, parts_of
 from .bench import Bench, Hearing
 
 SWEEP = tuple(step / 20 for step in range(1, 20))  # none lower, as near misses are kept only from there
@@ -73,7 +74,7 @@ def evaluate(
     backend: str,
 ) -> Evaluation:
     """Clips under a name that is no command are other speech, which should be turned down."""
-    snapshot = vocabulary._snapshot()
+    snapshot = take_snapshot(parts_of(vocabulary))
     bench = Bench(snapshot, threshold, backend)
     if not clips.keys() & set(bench.commands):
         first = next(iter(clips))

@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 
 from ..acoustic.takes import reinspect
 from ..vocabulary.advice import nearest_commands
+from ..vocabulary.parts import Parts
 from ..vocabulary.settings import Settings
+from ..vocabulary.snapshot import Snapshot, take_snapshot
 from ..vocabulary.store import Entry, Take
-from ..vocabulary.vocabulary import Snapshot, Vocabulary
+from ..vocabulary.vocabulary import Vocabulary, parts_of
+from ..vocabulary.words import build_word
 from .bench import Bench
 
 MAX_ROUNDS = 10  # beyond as many takes, every tenth is left out together, as each round builds every model anew
@@ -50,13 +53,14 @@ class _Trial:
 
 
 def check_vocabulary(vocabulary: Vocabulary, threshold: float, backend: str) -> Check:
-    snapshot = vocabulary._snapshot()
+    parts = parts_of(vocabulary)
+    snapshot = take_snapshot(parts)
     # Without the phrases, each enrolled word is a command, and is tested as one.
     thresholds = {name: own for name, own in snapshot.settings.thresholds.items() if name in snapshot.entries}
     snapshot = replace(snapshot, settings=Settings(thresholds=thresholds))
     spoken = {name: _spoken_takes(entry) for name, entry in snapshot.entries.items() if not entry.counter_example}
     results = {name: CommandResult(name, len(takes)) for name, takes in spoken.items()}
-    trials = list(_leave_out(vocabulary, snapshot, spoken, threshold, backend))
+    trials = list(_leave_out(parts, snapshot, spoken, threshold, backend))
     for trial in trials:
         result = results[trial.command]
         result.tested += 1
@@ -64,7 +68,7 @@ def check_vocabulary(vocabulary: Vocabulary, threshold: float, backend: str) -> 
         result.heard += trial.reported == {trial.command}
     findings = [
         *_confusable_pairs(snapshot, trials),
-        *_weak_takes(vocabulary, snapshot, spoken, trials),
+        *_weak_takes(parts, snapshot, spoken, trials),
         *_few_takes(results.values()),
     ]
     return Check(list(results.values()), findings)
@@ -78,7 +82,7 @@ def _spoken_takes(entry: Entry) -> dict[int, Take]:
 
 
 def _leave_out(
-    vocabulary: Vocabulary, snapshot: Snapshot, spoken: dict[str, dict[int, Take]], threshold: float, backend: str
+    parts: Parts, snapshot: Snapshot, spoken: dict[str, dict[int, Take]], threshold: float, backend: str
 ) -> Iterator[_Trial]:
     rounds = min(MAX_ROUNDS, max(1, *map(len, spoken.values())))
     for round_number in range(rounds):
@@ -88,11 +92,11 @@ def _leave_out(
             identities = {take.id for take in held.values()}
             rest = tuple(take for take in snapshot.entries[name].takes if take.id not in identities)
             if held and rest:
-                words[name] = vocabulary._build(name, Entry(rest), {})
+                words[name] = build_word(parts, name, Entry(rest), {})
                 left_out += [(name, number, take) for number, take in held.items()]
         bench = Bench(replace(snapshot, words=words), threshold, backend)
         for name, number, take in left_out:
-            clip = vocabulary._store.clip(take)
+            clip = parts.store.clip(take)
             hearing = bench.hear_clip(clip)
             scores = [found.score for found in hearing.reported + hearing.near_misses if found.command == name]
             yield _Trial(name, number, bench.best(clip), hearing.commands, max(scores, default=0.0))
@@ -123,13 +127,13 @@ def _confusable_pairs(snapshot: Snapshot, trials: list[_Trial]) -> Iterator[Find
 
 
 def _weak_takes(
-    vocabulary: Vocabulary, snapshot: Snapshot, spoken: dict[str, dict[int, Take]], trials: list[_Trial]
+    parts: Parts, snapshot: Snapshot, spoken: dict[str, dict[int, Take]], trials: list[_Trial]
 ) -> Iterator[Finding]:
     tried = {(trial.command, trial.number): trial for trial in trials}
     for name, takes in spoken.items():
         for number, take in takes.items():
             trial, other = tried.get((name, number)), None
-            warnings = reinspect(vocabulary._store.clip(take), snapshot.model).warnings
+            warnings = reinspect(parts.store.clip(take), snapshot.model).warnings
             if number - 1 in snapshot.words[name].odd_takes:
                 other = min(trial.reported - {name}, default=None) if trial else None
                 problem = "is unlike the others" + (f", and sounds like {other!r}" if other else "")

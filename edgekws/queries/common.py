@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from ..audio.conversion import RATE
+from ..audio.loading import Audio
 from ..base.errors import InputError
 from ..matching.calibration import calibration, log_odds, probability
 from ..matching.paths import Stretch
 from ..matching.stretch_evidence import stretch_evidence
 from ..matching.stretches import METHODS
 from ..matching.utterance import Utterance, default_encoder
-from ..vocabulary.vocabulary import Audio, check_threshold
+from ..vocabulary.thresholds import check_threshold
 from .loading import load_utterance
 
 MAX_SECONDS = 600  # the work grows with the product of the two lengths

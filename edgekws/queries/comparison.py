@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from ..audio.conversion import RATE
+from ..audio.loading import Audio
 from ..base.errors import InputError
-from ..base.files import check_path
+from ..base.files import PathLike, check_path
 from ..matching.calibration import calibration, log_odds, probability
 from ..matching.paths import Stretch
 from ..matching.utterance import Utterance, default_encoder
 from ..matching.wording import align
 from ..speakers.model import open_speaker_model, try_voice
-from ..vocabulary.vocabulary import Audio, PathLike
 from .common import DEFAULT_METHOD, DEFAULT_THRESHOLD, scored_stretches
 from .loading import label_of, load_utterance
 

@@ -3,8 +3,8 @@
 import os
 
 from ..audio.conversion import check_rate
+from ..audio.loading import Audio, load_audio
 from ..matching.utterance import Utterance, analyse, default_encoder
-from ..vocabulary.vocabulary import Audio, load_audio
 
 
 def label_of(audio: Audio, role: str) -> str:

@@ -12,13 +12,14 @@ from ..acoustic import takes
 from ..audio import conversion
 from ..audio.conversion import RATE
 from ..audio.files import read_blocks
+from ..audio.loading import Audio, load_audio
 from ..base.errors import InputError
 from ..features.log_mel import FRAME_SECONDS
 from ..matching.calibration import calibration, log_odds, probability
 from ..matching.example import Example, Place, encoded
 from ..matching.ranking import POOL
 from ..matching.utterance import default_encoder
-from ..vocabulary.vocabulary import Audio, check_threshold, load_audio
+from ..vocabulary.thresholds import check_threshold
 from .loading import label_of
 
 DEFAULT_TOP, MAX_TOP = 100, 10_000

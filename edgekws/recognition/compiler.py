@@ -1,7 +1,7 @@
 """Turn a vocabulary and its settings into what the search needs."""
 
 from ..decoder.search import Rules, Search
-from ..vocabulary.vocabulary import Snapshot
+from ..vocabulary.snapshot import Snapshot
 
 
 def compile_search(snapshot: Snapshot, threshold: float) -> tuple[Search, Rules]:

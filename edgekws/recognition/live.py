@@ -16,7 +16,9 @@ from ..base.detection import Detection
 from ..base.errors import EdgeKwsError
 from ..base.files import check_path
 from ..vocabulary import settings, store
-from ..vocabulary.vocabulary import Snapshot, Vocabulary
+from ..vocabulary.vocabulary import Vocabulary
+from .loading import LoadedVocabulary, load_vocabulary
+from .outbox import Outbox
 from .recognizer import Recognizer, check_active
 
 POLL_SECONDS = 0.5
@@ -59,7 +61,7 @@ class LiveRecognizer:
         **recognizer_options: Any,
     ) -> None:
         self.folder, self.on_reload = check_path(folder, "a vocabulary's folder"), on_reload
-        self._on_near_miss, self._near_misses = on_near_miss, list[Detection]()
+        self._outbox, self._near_misses = Outbox(on_near_miss), list[Detection]()
         self._options = recognizer_options
         self._options["on_near_miss"] = self._near_misses.append if on_near_miss else None
         self._rate = recognizer_options.get("sample_rate", RATE)
@@ -86,6 +88,7 @@ class LiveRecognizer:
 
     def reset(self) -> None:
         self._recognizer.reset()
+        self._outbox.clear()
         self._forget_audio()
         self._fed, self._origin, self._muted = 0, 0.0, False
         self._reported_until = self._repeats_before = 0.0
@@ -121,13 +124,13 @@ class LiveRecognizer:
         self._stamp = self._read_stamp()  # first, so that a change made during the load is noticed
         vocabulary = Vocabulary(self.folder)
         self._newest: Recognizer | _Deaf
-        self.snapshot: Snapshot | None
+        self.loaded: LoadedVocabulary | None
         if may_be_empty and not vocabulary.commands:
-            self._newest, self.snapshot = _Deaf(), None
+            self._newest, self.loaded = _Deaf(), None
         else:
-            self._newest = recognizer = Recognizer(vocabulary, **self._options)
-            self.snapshot = recognizer._snapshot
-        self.settings = self.snapshot.settings if self.snapshot else settings.Settings()
+            loaded = load_vocabulary(vocabulary)
+            self._newest, self.loaded = Recognizer(loaded, **self._options), loaded
+        self.settings = self.loaded.snapshot.settings if self.loaded else settings.Settings()
         self.commands = reportable(self._newest)
 
     def _read_stamp(self) -> list[tuple[int, ...]]:
@@ -175,11 +178,11 @@ class LiveRecognizer:
         self._recent, self._recent_length = collections.deque[np.ndarray](), 0
 
     def _report(self, detections: list[Detection]) -> list[Detection]:
-        while self._on_near_miss and self._near_misses:
-            self._on_near_miss(self._on_our_clock(self._near_misses.pop(0)))
+        near_misses = list(map(self._on_our_clock, self._near_misses))
+        self._near_misses.clear()
         fresh = [d for d in map(self._on_our_clock, detections) if (d.start + d.end) / 2 >= self._repeats_before]
         self._reported_until = fresh[-1].end if fresh else self._reported_until
-        return fresh
+        return self._outbox.deliver(fresh, near_misses)
 
     def _on_our_clock(self, detection: Detection) -> Detection:
         start, end = (round(self._origin + edge, 3) for edge in (detection.start, detection.end))

@@ -11,13 +11,17 @@ from ..acoustic.backends import BACKENDS
 from ..acoustic.model import Stream
 from ..audio import conversion
 from ..audio.conversion import RATE
+from ..audio.loading import Audio, load_audio
 from ..base.detection import Detection
 from ..base.errors import InputError
 from ..base.names import clean_name, suggestion
 from ..decoder import tables
 from ..features.log_mel import FRAME, FRAME_SECONDS
-from ..vocabulary.vocabulary import Audio, Vocabulary, check_threshold, load_audio
+from ..vocabulary.thresholds import check_threshold
+from ..vocabulary.vocabulary import Vocabulary
 from .compiler import compile_search
+from .loading import LoadedVocabulary, load_vocabulary
+from .outbox import Outbox
 
 if TYPE_CHECKING:
     from ..speakers.gate import SpeakerGate
@@ -31,7 +35,7 @@ class Recognizer:
     """Finds commands in audio that is fed to it. It keeps the commands that the vocabulary had when it was built.
 
     `on_near_miss` is called, from `feed` and `flush`, with what resembled a command but was not reported,
-    and with a command that its speaker may not give.
+    and with a command that its speaker may not give. If it raises, the next call returns the detections.
     One thread at a time may use a recognizer; `mute`, `unmute` and `activate` may be called from any.
 
         recognizer = Recognizer(Vocabulary("kitchen"))
@@ -42,58 +46,60 @@ class Recognizer:
 
     def __init__(
         self,
-        vocabulary: Vocabulary,
+        vocabulary: Vocabulary | LoadedVocabulary,
         threshold: float = DEFAULT_THRESHOLD,
         sample_rate: int = RATE,
         backend: str = "auto",
         *,
         on_near_miss: Callable[[Detection], object] | None = None,
     ) -> None:
-        if not isinstance(vocabulary, Vocabulary):
+        if not isinstance(vocabulary, Vocabulary | LoadedVocabulary):
             raise InputError(f"a Recognizer needs a Vocabulary, not {type(vocabulary).__name__}")
         if backend not in BACKENDS:
             raise InputError(f"there is no back end {backend!r}; choose one of {', '.join(BACKENDS)}")
         if on_near_miss is not None and not callable(on_near_miss):
             raise InputError(f"on_near_miss must be a function, not {type(on_near_miss).__name__}")
-        self._backend, self._on_near_miss = backend, on_near_miss
+        self._backend, self._outbox = backend, Outbox(on_near_miss)
         self._converter = conversion.Converter(sample_rate)
-        self._snapshot = vocabulary._snapshot(with_people=True)
+        loaded = load_vocabulary(vocabulary) if isinstance(vocabulary, Vocabulary) else vocabulary
+        self._snapshot = loaded.snapshot
         self._counter_examples = {name for name, entry in self._snapshot.entries.items() if entry.counter_example}
         self._search, self._rules = compile_search(self._snapshot, check_threshold(threshold))
         self._stream = self._open_stream(ranks=False)
         self._ranking: Stream | None = None
         if on_near_miss:
             self._stream.core.keep_rejected(tables.score_of(NEAR_MISS_ABOVE))
-        self._gate = self._open_gate()
+        self._gate = self._open_gate(loaded)
         self._applied: frozenset[str] | None = None
         self.reset()
 
     def feed(self, chunk: np.ndarray) -> list[Detection]:
         """Take the next audio, of any length, and return the commands that it completes."""
+        # audio: any rate and channels to 16 kHz mono
         samples = conversion.to_float(chunk)
         self._fed += len(samples)
         pcm = conversion.to_pcm(self._converter.push(np.zeros_like(samples) if self._muted else samples))
+        # features, acoustic, decoder: samples to frames, frames to the costs of states, costs to scored events
         self._apply_active()
-        if self._gate:
-            self._gate.push(pcm)
-        return self._report(self._stream.feed(pcm))
+        events = self._stream.feed(pcm)
+        # speakers: who said each command, and whether they may
+        accepted, near_misses = self._judge(events, pcm)
+        return self._outbox.deliver(accepted, near_misses)
 
     def flush(self) -> list[Detection]:
         """Return what the end of the input still holds. Feeding may go on, with the same clock."""
         pcm = conversion.to_pcm(self._converter.finish())
         self._apply_active()
+        accepted, near_misses = self._judge(_finish(self._stream, pcm), pcm)
+        self._origin = self._fed / self._converter.rate  # the search has begun to count anew
         if self._gate:
-            self._gate.push(pcm)
-        try:
-            return self._report(_finish(self._stream, pcm))
-        finally:  # even if on_near_miss raises, as the search has begun to count anew
-            self._origin = self._fed / self._converter.rate
-            if self._gate:
-                self._gate.reset()
+            self._gate.reset()
+        return self._outbox.deliver(accepted, near_misses)
 
     def reset(self) -> None:
         """Become as new: forget all audio, set the clock to 0, unmute, and make every command active."""
         self._converter.reset()
+        self._outbox.clear()
         self._stream.core.reset()
         self._stream.reset()
         if self._gate:
@@ -136,12 +142,12 @@ class Recognizer:
         except ValueError as fault:
             raise InputError(f"{self._snapshot.model.bundle.folder} cannot run this vocabulary: {fault}") from fault
 
-    def _open_gate(self) -> "SpeakerGate | None":
-        if not (people := self._snapshot.people):
+    def _open_gate(self, loaded: LoadedVocabulary) -> "SpeakerGate | None":
+        if not loaded.people:
             return None
         from ..speakers.gate import SpeakerGate
 
-        return SpeakerGate(people, self._snapshot.settings, self._stream.tail_frames)
+        return SpeakerGate(loaded.people, self._snapshot.settings, self._stream.tail_frames)
 
     def _apply_active(self) -> None:
         """Inactive commands stay in the search, so that saying one does not set off an active one like it."""
@@ -153,8 +159,11 @@ class Recognizer:
                 )
             self._applied = active
 
-    def _report(self, packed: bytes) -> list[Detection]:
-        detections = []
+    def _judge(self, packed: bytes, pcm: np.ndarray) -> tuple[list[Detection], list[Detection]]:
+        """The events that `pcm` completed, as accepted detections and near misses."""
+        if self._gate:
+            self._gate.push(pcm)
+        accepted, near_misses = [], []
         for event in np.frombuffer(packed, tables.EVENT) if packed else ():
             detection = self._detection(event, self._origin, self._fed / self._converter.rate)
             is_accepted = event["accepted"]
@@ -162,10 +171,10 @@ class Recognizer:
                 detection = replace(detection, speaker=self._gate.speaker(*_frames(event)))
                 is_accepted = self._gate.admits(detection.command, detection.speaker, *_frames(event))
             if is_accepted:
-                detections.append(detection)
-            elif self._on_near_miss and detection.command not in self._counter_examples:
-                self._on_near_miss(detection)
-        return detections
+                accepted.append(detection)
+            elif detection.command not in self._counter_examples:
+                near_misses.append(detection)
+        return accepted, near_misses
 
     def _detection(self, event: np.void, origin: float, latest: float) -> Detection:
         path = self._search.path(event["arcs"][: event["word_count"]])

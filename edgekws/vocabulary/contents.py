@@ -10,26 +10,22 @@ from ..acoustic.takes import Inspection, reinspect
 from ..base.errors import InputError
 from ..features.log_mel import FRAME_SECONDS
 from ..text.phones import SILENCE
-from .store import Entry, Take
-from .vocabulary import Vocabulary
+from .parts import Parts
+from .store import Take
 
 SMOOTHING = (0.25, 0.5, 0.25)  # over frames, so that the passage between two phones does not count as a third
 
 
-def stored_entries(vocabulary: Vocabulary) -> dict[str, Entry]:
-    return vocabulary._existing_index().entries
-
-
-def describe_take(vocabulary: Vocabulary, take: Take) -> dict[str, Any]:
+def describe_take(parts: Parts, take: Take) -> dict[str, Any]:
     """A damaged take is described too, so that it can be found and removed."""
     record = {"file": f"takes/{take.id}.wav", "speaker": take.speaker, "text": take.text}
     try:
-        found = reinspect(vocabulary._store.clip(take), vocabulary._model)
+        found = reinspect(parts.store.clip(take), parts.model)
     except InputError as error:
         return record | {"seconds": None, "phones": None, "warnings": [f"cannot be read: {error}"]}
     return record | {
         "seconds": round((found.spoken.stop - found.spoken.start) * FRAME_SECONDS, 2),
-        "phones": phones_heard(vocabulary._model, found),
+        "phones": phones_heard(parts.model, found),
         "warnings": [] if take.text else list(found.warnings),
     }
 

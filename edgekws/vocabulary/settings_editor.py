@@ -1,9 +1,8 @@
 """Change a threshold in settings.yaml, and leave the rest as the user typed it: comments, layout and encoding."""
 
-import contextlib
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,34 +16,27 @@ INDENT = "  "
 def set_threshold(path: Path, name: str, threshold: float | None) -> None:
     """The caller holds the vocabulary's lock."""
     text, encoding = read_text(path) if path.exists() else ("", "utf-8")
-    root, keys = parse_yaml(text, str(path)), ("commands", name, "threshold")
-    value = None if threshold is None else repr(threshold)
-    if value is None and not _holds(root, keys):
-        return
-    edited = _removed(text, root, keys) if value is None else _assigned(text, root, keys, value)
-    if not _means(edited, _changed(root.plain(), keys, value)):
-        raise InputError(f"{path}: its layout or an alias keeps the threshold of {name!r} from being changed; edit it")
-    if edited != text:
+    if (edited := _with_threshold(text, str(path), name, threshold)) != text:
         write_atomically(path.resolve(), edited.encode(encoding))
 
 
-@contextlib.contextmanager
-def forgetting(path: Path, name: str) -> Iterator[None]:
-    """Drop the threshold of a command that is being removed, and put it back if the removal fails."""
-    before = None
-    with contextlib.suppress(InputError):  # faulty settings must not stand in the way
-        text, encoding = read_text(path)
-        phrases = parse_yaml(text, str(path)).entries().get("phrases")
-        if not (phrases and name in phrases.entries()):
-            set_threshold(path, name, None)
-            before = text.encode(encoding)
-    try:
-        yield
-    except BaseException:
-        with contextlib.suppress(OSError):
-            if before is not None:
-                write_atomically(path.resolve(), before)
-        raise
+def without_command(text: str, source: str, name: str) -> str:
+    """The text without a removed command's threshold. A phrase of the same name keeps it."""
+    phrases = parse_yaml(text, source).entries().get("phrases")
+    return text if phrases and name in phrases.entries() else _with_threshold(text, source, name, None)
+
+
+def _with_threshold(text: str, source: str, name: str, threshold: float | None) -> str:
+    root, keys = parse_yaml(text, source), ("commands", name, "threshold")
+    value = None if threshold is None else repr(threshold)
+    if value is None and not _holds(root, keys):
+        return text
+    edited = _removed(text, root, keys) if value is None else _assigned(text, root, keys, value)
+    if not _means(edited, _changed(root.plain(), keys, value)):
+        raise InputError(
+            f"{source}: its layout or an alias keeps the threshold of {name!r} from being changed; edit it"
+        )
+    return edited
 
 
 def _changed(content: Any, keys: Sequence[str], value: str | None) -> Any:

@@ -55,6 +55,10 @@ class Index:
     entries: dict[str, Entry] = field(default_factory=dict)
     model: str | None = None  # the bundle's folder, unless it is the default
 
+    @property
+    def commands(self) -> list[str]:
+        return [name for name, entry in self.entries.items() if not entry.counter_example]
+
     def copy(self) -> "Index":
         return Index(dict(self.entries), self.model)
 
@@ -69,6 +73,9 @@ class MemoryStore:
 
     def index(self) -> Index:
         return self._index.copy()
+
+    def lock(self) -> contextlib.AbstractContextManager[object]:
+        return self._lock
 
     def clip(self, take: Take) -> np.ndarray:
         if (clip := self._clips.get(take.id)) is None:
@@ -112,6 +119,9 @@ class FolderStore:
             self._latest = content, index
         return index.copy()
 
+    def lock(self) -> contextlib.AbstractContextManager[object]:
+        return locked(self.folder / ".lock")
+
     def path(self, identity: str) -> Path:
         return self.folder / "takes" / f"{identity}.wav"
 
@@ -125,7 +135,7 @@ class FolderStore:
     def changing(self, clips: dict[str, np.ndarray]) -> Iterator[Index]:
         try:
             (self.folder / "takes").mkdir(parents=True, exist_ok=True)
-            with locked(self.folder / ".lock"):
+            with self.lock():
                 index = self.index()
                 before = index.copy()
                 yield index

@@ -13,6 +13,8 @@ from edgekws.audio.conversion import RATE
 from edgekws.decoder import tables
 from edgekws.features.log_mel import FRAME_SECONDS
 from edgekws.recognition.compiler import compile_search
+from edgekws.vocabulary.snapshot import take_snapshot
+from edgekws.vocabulary.vocabulary import parts_of
 
 
 def extremes():
@@ -32,7 +34,7 @@ def vocabulary():
 
 @pytest.fixture(scope="module")
 def cases(vocabulary):
-    snapshot = vocabulary._snapshot()
+    snapshot = take_snapshot(parts_of(vocabulary))
     search, rules = compile_search(snapshot, 0.5)
     real = [*snapshot.model.core_tables(search.chains), search.table(rules)]
     speech = np.concatenate([np.pad(speak(text), 4000) for text in (*KITCHEN, "a cup of tea")])

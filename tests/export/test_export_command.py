@@ -11,6 +11,8 @@ from edgekws.base.errors import InputError
 from edgekws.cli import main
 from edgekws.export.folder import write_folder
 from edgekws.export.vocabulary_files import vocabulary_files
+from edgekws.vocabulary.snapshot import take_snapshot
+from edgekws.vocabulary.vocabulary import parts_of
 
 
 def export(vocabulary, out, *options, kind="c"):
@@ -103,7 +105,7 @@ def test_what_an_export_cannot_do_is_said_or_refused(kitchen, out, capsys):
 
 @pytest.mark.parametrize(("kind", "cause"), [("c", "runs only in Python"), ("tflite", "has no network")])
 def test_a_model_that_the_format_cannot_hold_is_refused(kitchen, kind, cause):
-    snapshot = Vocabulary(kitchen)._snapshot()
+    snapshot = take_snapshot(parts_of(Vocabulary(kitchen)))
     model = types.SimpleNamespace(bundle=snapshot.model.bundle, search=snapshot.model.search)
     with pytest.raises(InputError, match=cause):
         vocabulary_files(replace(snapshot, model=model), kind, 0.5)

@@ -12,6 +12,8 @@ from edgekws import Recognizer, Vocabulary
 from edgekws.acoustic import bundle, model
 from edgekws.quality.demo import demo_takes, demo_trials
 from edgekws.vocabulary import store
+from edgekws.vocabulary.snapshot import take_snapshot
+from edgekws.vocabulary.vocabulary import parts_of
 
 HERE = Path(__file__).parent
 BUNDLES = sorted(HERE.glob("bundles/*"))
@@ -30,7 +32,7 @@ def test_every_version_and_kind_is_kept():
 def test_a_vocabulary_of_format_1_opens_whole(first_format):
     vocabulary = Vocabulary(first_format)
     assert vocabulary.commands == ["computer", "Tür öffnen", "kitchen", "lights on"]
-    snapshot = vocabulary._snapshot()
+    snapshot = take_snapshot(parts_of(vocabulary))
     entries, settings = snapshot.entries, snapshot.settings
     assert [len(entry.takes) for entry in entries.values()] == [2, 2, 1, 4, 1]
     assert entries["lights are gone"].counter_example
@@ -67,5 +69,5 @@ def test_a_bundle_enrols_and_hears(folder):
     recognizer = Recognizer(vocabulary)
     for name in vocabulary.commands:
         assert recognizer.rank(demo_trials()[name])[0].command == name
-        take = vocabulary._store.clip(vocabulary._store.index().entries[name].takes[0])
+        take = parts_of(vocabulary).store.clip(parts_of(vocabulary).store.index().entries[name].takes[0])
         assert [found.command for found in recognizer.feed(np.pad(take, 8000)) + recognizer.flush()] == [name]

@@ -16,6 +16,8 @@ from edgekws.decoder.search import USUAL_SIZE
 from edgekws.features import log_mel
 from edgekws.models.verifier import fit_verifier, log2_odds
 from edgekws.recognition.compiler import compile_search
+from edgekws.vocabulary.snapshot import take_snapshot
+from edgekws.vocabulary.vocabulary import parts_of
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +55,7 @@ def test_the_quick_depthwise_gradients_equal_pytorchs(torch):
 
 
 def test_the_cores_score_is_the_fitted_verifiers():
-    snapshot = enroll_spoken(Vocabulary(), *KITCHEN)._snapshot()
+    snapshot = take_snapshot(parts_of(enroll_spoken(Vocabulary(), *KITCHEN)))
     search, rules = compile_search(snapshot, 0.5)
     stream, settings = snapshot.model.stream(search.chains, search.table(rules), "fixed", False), snapshot.model.search
     stream.core.keep_rejected(0)

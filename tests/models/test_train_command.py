@@ -26,6 +26,8 @@ from edgekws.models.trainers.corpus import Corpus
 from edgekws.models.trainers.layouts import list_corpus
 from edgekws.models.trainers.pipeline import Trainer
 from edgekws.models.trainers.recipe import Step, parse_recipe, read_recipe, shipped_names
+from edgekws.vocabulary.snapshot import take_snapshot
+from edgekws.vocabulary.vocabulary import parts_of
 
 WORDS = ("window", "seven apples", "tomorrow", "night light", "mystic", "coffee please", "the zoo", "yellow boat",
          "thank you", "morning", "shop door", "ice cube")  # fmt: skip
@@ -177,7 +179,7 @@ def test_a_typed_command_is_enrolled_as_one_phone_hmm(trainer, tmp_path):
     model = write_model(tmp_path, spelled, *trainer.pipeline(spelled))
     vocabulary = Vocabulary(model=tmp_path)
     vocabulary.enroll_text("zoo", language="en")
-    (chain,) = vocabulary._snapshot().words["zoo"].chains
+    (chain,) = take_snapshot(parts_of(vocabulary)).words["zoo"].chains
     assert chain.states.tolist() == model.pipeline.states.from_text("zu").tolist()
 
 

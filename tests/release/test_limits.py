@@ -16,7 +16,7 @@ from edgekws.audio import conversion
 from edgekws.base import names, yaml_nodes
 from edgekws.decoder import tables
 from edgekws.text import grammar
-from edgekws.vocabulary import vocabulary
+from edgekws.vocabulary import enrolment
 
 
 @pytest.fixture
@@ -27,8 +27,8 @@ def no_encoding(monkeypatch):
 def test_the_stated_limits_are_those_of_the_code():
     page = (Path(__file__).parents[2] / "docs" / "limits.md").read_text("utf-8")
     for stated in (
-        f"counter-examples | {vocabulary.MAX_COMMANDS:,} |",
-        f"takes of a command | {vocabulary.MAX_TAKES} |",
+        f"counter-examples | {enrolment.MAX_COMMANDS:,} |",
+        f"takes of a command | {enrolment.MAX_TAKES} |",
         f"{takes.MAX_TAKE_SECONDS} seconds of audio, holding {takes.MAX_COMMAND_SECONDS} seconds",
         f"{names.MAX_LENGTH} characters",
         f"{conversion.LOWEST_RATE // 1000} to {conversion.HIGHEST_RATE // 1000} kHz",
@@ -44,7 +44,7 @@ def test_the_stated_limits_are_those_of_the_code():
 def test_too_many_takes_or_commands_are_refused_at_once(kitchen, monkeypatch, no_encoding):
     full, take = Vocabulary(kitchen), speak("lights on")
     before = (kitchen / "vocabulary.json").read_bytes()
-    monkeypatch.setattr(vocabulary, "MAX_COMMANDS", 3)
+    monkeypatch.setattr(enrolment, "MAX_COMMANDS", 3)
     no_encoding()
     with pytest.raises(ValueError, match="up to 3 commands"):
         full.enroll("fourth", take)

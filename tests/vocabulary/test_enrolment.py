@@ -28,6 +28,14 @@ def test_one_take_works_as_an_array_or_a_path(tmp_path):
     assert heard(vocabulary, "open the door") + heard(vocabulary, "lights on") == ["door", "lights"]
 
 
+def test_each_take_is_encoded_once(monkeypatch):
+    model, encoded = open_model(), []
+    encode = model.encoder_rows
+    monkeypatch.setattr(model, "encoder_rows", lambda pcm: encoded.append(len(pcm)) or encode(pcm))
+    enroll_spoken(Vocabulary(), "lights on")
+    assert len(encoded) == len(SPEEDS)
+
+
 def test_clicks_and_breaths_around_a_take_are_left_out():
     clean = speak("open the door")
     take = np.pad(clean, 24000) + RNG.normal(0, 0.001, len(clean) + 48000)

@@ -12,6 +12,7 @@ from edgekws.base.yaml_nodes import parse_yaml, read_yaml
 from edgekws.vocabulary import settings_editor, store
 from edgekws.vocabulary.settings import parse_settings
 from edgekws.vocabulary.store import Entry, Take
+from edgekws.vocabulary.vocabulary import parts_of
 
 NAMES = ["on", "off", "null", "007", "lights", "living room", "computer"]
 
@@ -159,7 +160,7 @@ def test_a_removed_command_takes_its_threshold_along(kitchen):
     vocabulary.set_threshold("lights on", 0.7)
     vocabulary.set_threshold("open the door", 0.6)
     assert vocabulary.remove("lights on") == []
-    assert vocabulary._settings().thresholds == {"open the door": 0.6}
+    assert parts_of(vocabulary).settings().thresholds == {"open the door": 0.6}
 
 
 def test_a_removal_that_fails_keeps_the_threshold(kitchen, monkeypatch):
@@ -171,7 +172,7 @@ def test_a_removal_that_fails_keeps_the_threshold(kitchen, monkeypatch):
     monkeypatch.setattr(store, "write_atomically", full_disk)
     with pytest.raises(EdgeKwsError, match="No space"):
         vocabulary.remove("lights on")
-    assert vocabulary._settings().thresholds == {"lights on": 0.7}
+    assert parts_of(vocabulary).settings().thresholds == {"lights on": 0.7}
 
 
 def test_a_word_of_a_phrase_can_be_removed_and_enrolled_again(kitchen):
@@ -183,4 +184,4 @@ def test_a_word_of_a_phrase_can_be_removed_and_enrolled_again(kitchen):
         Recognizer(vocabulary)
     vocabulary.enroll("lights on", speak("lights on"), speaker=" parent ")
     assert Recognizer(vocabulary).rank(speak("lights on open the door"))[0].command == "both"
-    assert vocabulary._store.index().entries["lights on"].takes[0].speaker == "parent"
+    assert parts_of(vocabulary).store.index().entries["lights on"].takes[0].speaker == "parent"

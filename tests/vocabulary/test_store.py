@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 from edgekws import EdgeKwsError, Recognizer, Vocabulary
 from edgekws.acoustic import bundle
 from edgekws.vocabulary import store, word_cache
+from edgekws.vocabulary.vocabulary import parts_of
 
 FORK = multiprocessing.get_context("fork")
 CHANGES = {
@@ -32,7 +33,7 @@ CHANGES = {
 
 def contents(folder):
     """Every take as it is read back, which checks it against its name."""
-    store = Vocabulary(folder)._store
+    store = parts_of(Vocabulary(folder)).store
     return {name: [store.clip(take).tobytes() for take in entry.takes] for name, entry in store.index().entries.items()}
 
 
@@ -75,6 +76,31 @@ def test_a_kill_at_any_write_leaves_the_old_or_the_new(kitchen, tmp_path, change
         seen.add(states.index(contents(folder)))
         assert best(folder).command == "open the door"
     assert child.exitcode == 0 and seen == {0, 1}
+
+
+def test_a_kill_during_a_removal_keeps_a_command_and_its_threshold_together(kitchen, tmp_path):
+    def doomed(folder, number):
+        fail_at(number, lambda: os.kill(os.getpid(), signal.SIGKILL))
+        Vocabulary(folder).remove("lights on")
+
+    def heard(folder):
+        recognizer = Recognizer(Vocabulary(folder))
+        return recognizer.feed(speak("lights on")) + recognizer.flush()
+
+    Vocabulary(kitchen).set_threshold("lights on", 1)
+    seen = set()
+    for number in itertools.count():
+        folder = shutil.copytree(kitchen, tmp_path / str(number))
+        child = FORK.Process(target=doomed, args=(folder, number))
+        child.start()
+        child.join()
+        if child.exitcode != -signal.SIGKILL:
+            break
+        seen.add(is_removed := "lights on" not in Vocabulary(folder).commands)
+        assert heard(folder) == []  # switched off or gone, and the settings still open
+        Vocabulary(folder).enroll("lights on", speak("lights on"))
+        assert bool(heard(folder)) == is_removed  # a new command inherits no threshold
+    assert child.exitcode == 0 and seen == {False, True}
 
 
 @pytest.mark.parametrize("change", CHANGES)
@@ -171,7 +197,7 @@ def test_a_damaged_cache_is_rebuilt(kitchen, damage):
 def test_a_damaged_take_is_named_and_blocks_nothing_else(kitchen):
     shutil.rmtree(kitchen / "cache")
     vocabulary = Vocabulary(kitchen)
-    path = vocabulary._store.path(vocabulary._store.index().entries["lights on"].takes[1].id)
+    path = parts_of(vocabulary).store.path(parts_of(vocabulary).store.index().entries["lights on"].takes[1].id)
     path.write_bytes(path.read_bytes()[:9000])
     with pytest.raises(ValueError, match=f"take 2 of 'lights on'.*{path.name}"):
         best(kitchen)
@@ -186,14 +212,14 @@ def test_a_recognizer_starts_while_another_process_removes_a_command(kitchen, mo
     if not is_cached:  # otherwise only the speaker's takes are read
         shutil.rmtree(kitchen / "cache")
     vocabulary = Vocabulary(kitchen)
-    read = vocabulary._store.clip
+    read = parts_of(vocabulary).store.clip
 
     def remove_and_read(take):
         if take.speaker:
             Vocabulary(kitchen).remove("fan")
         return read(take)
 
-    monkeypatch.setattr(vocabulary._store, "clip", remove_and_read)
+    monkeypatch.setattr(parts_of(vocabulary).store, "clip", remove_and_read)
     assert {found.command for found in Recognizer(vocabulary).rank(speak("lights on"))} == set(KITCHEN)
 
 
@@ -292,7 +318,7 @@ def own_bundle(tmp_path):
 
 def test_a_folder_remembers_its_bundle(kitchen, own_bundle):
     Vocabulary(kitchen, model=own_bundle).enroll("fan", speak("start the fan"))
-    assert Vocabulary(kitchen)._model.bundle.folder == own_bundle
+    assert parts_of(Vocabulary(kitchen)).model.bundle.folder == own_bundle
     shutil.rmtree(own_bundle)
     with pytest.raises(ValueError, match="not a model bundle"):
         Vocabulary(kitchen)

@@ -4,6 +4,7 @@ from conftest import require, speak
 from edgekws import EdgeKwsError, Recognizer, Vocabulary
 from edgekws.base.errors import InputError
 from edgekws.text import espeak
+from edgekws.vocabulary.vocabulary import parts_of
 
 
 @pytest.fixture(autouse=True)
@@ -15,7 +16,7 @@ def test_typed_commands_are_heard_in_another_voice_and_need_no_synthesiser_later
     vocabulary = Vocabulary(tmp_path)
     assert vocabulary.enroll_text("open the door") == []
     assert vocabulary.enroll_text("light", "Licht einschalten", language="de_DE") == []
-    takes = vocabulary._store.index().entries["light"].takes
+    takes = parts_of(vocabulary).store.index().entries["light"].takes
     assert all(take.text == "Licht einschalten" and "ç" in take.ipa for take in takes)
     said = {"open the door": speak("open the door", "en-us+m3"), "light": speak("Licht einschalten", "de+m3")}
     monkeypatch.setenv("PATH", "")

@@ -37,8 +37,8 @@ class Editor:
 
     def takes(self, command: str) -> list[dict[str, Any]]:
         entry, odd = self._entry(command), tuple[int, ...]()
-        if (snapshot := self._recognizer.snapshot) and snapshot.entries.get(command) == entry:
-            odd = snapshot.words[command].odd_takes
+        if (loaded := self._recognizer.loaded) and loaded.snapshot.entries.get(command) == entry:
+            odd = loaded.snapshot.words[command].odd_takes
         return [self._describe_take(take, at in odd) for at, take in enumerate(entry.takes) if take.text is None]
 
     def clip(self, command: str, take: object) -> np.ndarray:

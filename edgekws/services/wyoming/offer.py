@@ -8,8 +8,8 @@ from typing import Any
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, WakeProgram
 
 from ...recognition.live import LiveRecognizer
+from ...recognition.loading import LoadedVocabulary
 from ...recognition.recognizer import Recognizer
-from ...vocabulary.vocabulary import AlwaysAwake, Snapshot
 
 # Commands may be in any language, but Home Assistant offers a service only for the codes that it lists.
 LANGUAGES = """
@@ -23,18 +23,18 @@ VERSION = version("edgekws")
 @dataclass(frozen=True)
 class Offer:
     name: str
-    snapshot: Snapshot | None  # None while there are no commands
+    loaded: LoadedVocabulary | None  # None while there are no commands
     commands: Sequence[str]
     languages: Sequence[str]
     recognizer_options: dict[str, Any]
 
     @classmethod
     def of(cls, live: LiveRecognizer, languages: Sequence[str], recognizer_options: dict[str, Any]) -> "Offer":
-        return cls(live.folder.resolve().name, live.snapshot, live.commands, languages, recognizer_options)
+        return cls(live.folder.resolve().name, live.loaded, live.commands, languages, recognizer_options)
 
     @property
     def wake_word(self) -> str | None:
-        return self.snapshot.settings.wake_word if self.snapshot else None
+        return self.loaded.snapshot.settings.wake_word if self.loaded else None
 
     @property
     def wake_words(self) -> Sequence[str]:
@@ -42,9 +42,9 @@ class Offer:
 
     def recognizer(self, sample_rate: int) -> Recognizer | None:
         """Home Assistant sends the wake word and the command in separate streams, so no command may wait for it."""
-        if not self.snapshot:
+        if not self.loaded:
             return None
-        return Recognizer(AlwaysAwake(self.snapshot), sample_rate=sample_rate, **self.recognizer_options)
+        return Recognizer(self.loaded.without_wake_word(), sample_rate=sample_rate, **self.recognizer_options)
 
     def info(self) -> Info:
         def about(name: str, description: str) -> dict[str, Any]:
