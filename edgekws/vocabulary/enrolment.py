@@ -53,15 +53,6 @@ def enroll_recordings(
     return add_takes(parts, name, new, counter_example)
 
 
-def enroll_text(parts: Parts, name: str, text: str, language: str, counter_example: bool) -> list[str]:
-    from .typed import synthesise
-
-    reading = synthesise(text, language)
-    label = f"the text {reading.text!r}"
-    new = [NewTake(label, Take(take_id(clip), text=reading.text, ipa=reading.ipa), clip) for clip in reading.clips]
-    return [*reading.warnings, *add_takes(parts, name, new, counter_example)]
-
-
 def add_takes(parts: Parts, name: str, new: Sequence[NewTake], counter_example: bool) -> list[str]:
     """All of them or none. Returns warnings."""
     inspected, warnings = {}, []

@@ -6,7 +6,7 @@ from ..audio.conversion import RATE, check_rate
 from ..audio.loading import Audio
 from ..base.files import PathLike, check_path
 from ..base.names import clean_name
-from . import enrolment, removal, thresholds
+from . import enrolment, removal, text_enrolment, thresholds
 from .parts import Parts
 
 
@@ -58,7 +58,8 @@ class Vocabulary:
         The espeak-ng program reads the text, which is the name unless it is given, in several voices.
         """
         name = clean_name(name)
-        return enrolment.enroll_text(self._parts, name, name if text is None else text, language, bool(counter_example))
+        text = name if text is None else text
+        return text_enrolment.enroll_text(self._parts, name, text, language, bool(counter_example))
 
     def remove(self, name: str, take: int | None = None) -> list[str]:
         """Remove a command with its threshold, or only one of its takes, counted from 1.

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..acoustic.model import ReadsPhones
-from ..acoustic.takes import Inspection, reinspect
-from ..base.errors import InputError
+from ..acoustic.takes import Inspection
 from ..decoder.word_model import WordModel
 from .parts import Parts
-from .store import Entry, Take
+from .spoken_parts import inspect_together
+from .store import Entry
 
 
 def cached_word(parts: Parts, name: str, entry: Entry) -> WordModel:
@@ -18,7 +18,7 @@ def cached_word(parts: Parts, name: str, entry: Entry) -> WordModel:
 def build_word(parts: Parts, name: str, entry: Entry, inspected: Mapping[str, Inspection]) -> WordModel:
     """`inspected` holds takes by their id. The entry's other takes are read from the store."""
     distinct = list({take.id: take for take in entry.takes}.values())
-    found = [inspected.get(take.id) or _inspect_stored(parts, name, entry, take) for take in distinct]
+    found = inspect_together(parts, name, entry, distinct, inspected)
     takes, typed = [(each.pcm, each.spoken) for each in found], [take.text is not None for take in distinct]
     pronunciations = sorted({take.ipa for take in distinct if take.ipa})
     if pronunciations and isinstance(parts.model, ReadsPhones):
@@ -27,10 +27,3 @@ def build_word(parts: Parts, name: str, entry: Entry, inspected: Mapping[str, In
         word = parts.model.word_model(takes, typed)
     odd = {distinct[index].id for index in word.odd_takes}
     return replace(word, odd_takes=tuple(index for index, take in enumerate(entry.takes) if take.id in odd))
-
-
-def _inspect_stored(parts: Parts, name: str, entry: Entry, take: Take) -> Inspection:
-    try:
-        return reinspect(parts.store.clip(take), parts.model)
-    except InputError as error:
-        raise InputError(f"take {entry.takes.index(take) + 1} of {name!r}: {error}") from error
