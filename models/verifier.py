@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import optimize, special
 
-from edgekws.decoder.search import Verifier
 from edgekws.decoder.tables import EVIDENCE
+from edgekws.decoder.verifier import Verifier
 
 DECAY = 1e-4
 ITERATIONS = 300

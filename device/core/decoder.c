@@ -1,18 +1,19 @@
 #include "decoder.h"
 
 #include "fixed.h"
-#include "notes.h"
 
-#define RECENT_SHIFT 2 /* the running mean spans about four frames */
-#define LAST_STATES 4  /* a token this near the end of its command has no more to say */
+#define SOUND_SHIFT 2    /* a running mean over about four frames */
+#define SYLLABLE_SHIFT 3 /* and over eight */
+#define LAST_STATES 4    /* a token this near the end of its command has no more to say */
 #define MAX_LINKS 16384
 
-static const EkwsToken fresh = {0, 0, 0, -INT16_MAX, 0, 0, -1};
-static const EkwsToken dead = {EKWS_DEAD, 0, 0, 0, 0, 0, -1};
+static const EkwsToken fresh = {0, 0, {0, -INT16_MAX}, {0, -INT16_MAX}, 0, 0, -1, 0};
+static const EkwsToken dead = {EKWS_DEAD, 0, {0, 0}, {0, 0}, 0, 0, -1, 0};
 
 void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *arena) {
   EkwsGraph *graph = &decoder->graph;
   decoder->reward = ekws_read_number(reader, 0, INT16_MAX);
+  decoder->sure_above = ekws_read_number(reader, 0, INT16_MAX);
   decoder->skip_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->pause_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->max_pause = ekws_read_number(reader, 0, EKWS_MAX_FRAMES);
@@ -29,7 +30,7 @@ void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *ar
 void ekws_decoder_reset(EkwsDecoder *decoder) {
   for (size_t i = 0; i < decoder->graph.token_count; i++) decoder->tokens[i] = dead;
   for (int i = 0; i < decoder->graph.arc_count; i++) decoder->reach[i] = 0;
-  for (int i = 0; i < decoder->graph.node_count; i++) decoder->junctions[i] = (EkwsJunction){dead, dead, 0, 0};
+  for (int i = 0; i < decoder->graph.node_count; i++) decoder->junctions[i] = (EkwsJunction){dead, dead, EKWS_DEAD, 0, 0};
   for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
   decoder->junctions[0].waiting = fresh;
   decoder->next_link = 0;
@@ -51,12 +52,22 @@ static void collect_links(EkwsDecoder *decoder) {
   decoder->next_link = 0;
 }
 
+static int16_t lead_over(int32_t rival_cost, int32_t cost) {
+  return (int16_t)ekws_clamp((int64_t)rival_cost - cost, 0, EKWS_SURE_LEAD);
+}
+
+static EkwsLink arrived_word(const EkwsJunction *junction) {
+  const EkwsToken *token = &junction->arriving;
+  return (EkwsLink){token->cost, token->state_sum, token->sound.worst, token->syllable.worst, token->age, token->paused,
+                    lead_over(junction->rival_cost, token->cost), junction->arriving_arc, token->link, 1};
+}
+
 /* Returns -1 if live tokens hold every record. They are collected once a frame at most. */
-static int new_link(EkwsDecoder *decoder, int16_t arc, int16_t previous) {
+static int new_link(EkwsDecoder *decoder, EkwsLink word) {
   for (;;) {
     for (; decoder->next_link < decoder->link_count; decoder->next_link++) {
       if (decoder->links[decoder->next_link].in_use) continue;
-      decoder->links[decoder->next_link] = (EkwsLink){arc, previous, 1};
+      decoder->links[decoder->next_link] = word;
       return decoder->next_link;
     }
     if (decoder->links_exhausted) return -1;
@@ -65,8 +76,14 @@ static int new_link(EkwsDecoder *decoder, int16_t arc, int16_t previous) {
   }
 }
 
+static inline void follow(EkwsStretch *stretch, int32_t cost, int shift) {
+  stretch->recent = (int16_t)(stretch->recent + ((cost - stretch->recent) >> shift));
+  stretch->worst = stretch->recent > stretch->worst ? stretch->recent : stretch->worst;
+}
+
 /* Each state takes the best of three: its own token, its predecessor's, or the one before that, which pays for both
-   states at half weight. Going backwards lets one array hold the old tokens and the new. */
+   states at half weight unless the skipped one is optional. Going backwards lets one array hold the old tokens and
+   the new. */
 static int pass_along(EkwsDecoder *decoder, const EkwsArc *arc, const EkwsToken *entry, EkwsToken *tokens, int top,
                       const int16_t *costs, int32_t reward, int32_t word_limit) {
   const int32_t *stay_costs = decoder->graph.stay_costs + decoder->graph.chains[arc->chain].first_state;
@@ -77,10 +94,13 @@ static int pass_along(EkwsDecoder *decoder, const EkwsArc *arc, const EkwsToken 
     int32_t step = costs[state], passed = step, total = source->cost + step;
     if (state) {
       const EkwsToken *skipping = state > 1 ? &tokens[state - 2] : entry;
-      int32_t both = costs[state - 1] + costs[state], skip_total = skipping->cost + (both >> 1) + decoder->skip_cost;
+      int is_optional = stay_costs[state - 1] < 0;
+      int32_t both = costs[is_optional ? state : state - 1] + costs[state];
+      int32_t skip_total = skipping->cost + (both >> 1) + (is_optional ? 0 : decoder->skip_cost);
       if (skip_total < total) source = skipping, step = both >> 1, passed = both, total = skip_total;
     }
-    int32_t stay_total = tokens[state].cost + costs[state] + stay_costs[state];
+    int32_t stay_cost = stay_costs[state] < 0 ? -stay_costs[state] : stay_costs[state];
+    int32_t stay_total = tokens[state].cost + costs[state] + stay_cost;
     if (stay_total < total) source = &tokens[state], step = costs[state], passed = 0, total = stay_total;
     total -= reward;
     if (total > limit || source->age >= arc->max_age) {
@@ -90,8 +110,8 @@ static int pass_along(EkwsDecoder *decoder, const EkwsArc *arc, const EkwsToken 
     EkwsToken token = *source;
     token.cost = total;
     token.state_sum += passed;
-    token.recent = (int16_t)(token.recent + ((step - token.recent) >> RECENT_SHIFT));
-    token.worst = token.recent > token.worst ? token.recent : token.worst;
+    follow(&token.sound, step, SOUND_SHIFT);
+    follow(&token.syllable, step, SYLLABLE_SHIFT);
     token.age++;
     tokens[state] = token;
     best = total < best ? total : best;
@@ -99,6 +119,17 @@ static int pass_along(EkwsDecoder *decoder, const EkwsArc *arc, const EkwsToken 
   }
   decoder->best_cost = best;
   return reach;
+}
+
+static void arrive(EkwsJunction *junction, const EkwsToken *token, int arc, int32_t value) {
+  uint16_t meaning = value > 0 ? (uint16_t)(token->meaning * 40503u + (uint32_t)value) : token->meaning;
+  int wins = token->cost < junction->arriving.cost;
+  int32_t loser_cost = wins ? junction->arriving.cost : token->cost;
+  if (meaning != junction->arriving.meaning && loser_cost < junction->rival_cost) junction->rival_cost = loser_cost;
+  if (!wins) return;
+  junction->arriving = *token;
+  junction->arriving.meaning = meaning;
+  junction->arriving_arc = (int16_t)arc;
 }
 
 static void join(EkwsDecoder *decoder, EkwsJunction *junction, int32_t pause_cost) {
@@ -111,19 +142,25 @@ static void join(EkwsDecoder *decoder, EkwsJunction *junction, int32_t pause_cos
       *waiting = dead;
   }
   if (junction->arriving.cost == EKWS_DEAD || junction->arriving.cost > waiting->cost) return;
-  int link = new_link(decoder, junction->arriving_arc, junction->arriving.link);
+  if (waiting->meaning != junction->arriving.meaning && waiting->cost < junction->rival_cost)
+    junction->rival_cost = waiting->cost;
+  int link = new_link(decoder, arrived_word(junction));
   if (link < 0) return;
   *waiting = junction->arriving;
+  waiting->sound.worst = waiting->syllable.worst = -INT16_MAX;
   waiting->link = (int16_t)link;
   junction->waited = 0;
 }
 
-void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, int32_t speech) {
+void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, const EkwsNotes *notes) {
   const EkwsGraph *graph = &decoder->graph;
+  int32_t speech = ekws_clamp(notes->speech, 0, EKWS_ONE), confidence = ekws_clamp(notes->confidence, 0, INT16_MAX);
+  if (confidence < decoder->sure_above) speech = speech * confidence / decoder->sure_above;
   int32_t reward = decoder->reward * speech / EKWS_ONE, word_limit = decoder->best_cost + decoder->word_beam;
   EkwsToken *tokens = decoder->tokens;
   decoder->best_cost = decoder->links_exhausted = 0;
-  for (int node = 1; node < graph->node_count; node++) decoder->junctions[node].arriving.cost = EKWS_DEAD;
+  for (int node = 1; node < graph->node_count; node++)
+    decoder->junctions[node].arriving.cost = decoder->junctions[node].rival_cost = EKWS_DEAD;
 
   for (int index = 0; index < graph->arc_count; index++) {
     const EkwsArc *arc = &graph->arcs[index];
@@ -136,11 +173,7 @@ void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, int32_t spee
       reach = pass_along(decoder, arc, &entry, tokens, top, costs + chain->first_state, reward, word_limit);
       decoder->reach[index] = (int16_t)reach;
     }
-    EkwsJunction *junction = &decoder->junctions[arc->to];
-    if (reach == size && tokens[size - 1].cost < junction->arriving.cost) {
-      junction->arriving = tokens[size - 1];
-      junction->arriving_arc = (int16_t)index;
-    }
+    if (reach == size) arrive(&decoder->junctions[arc->to], &tokens[size - 1], index, arc->value);
     tokens += size;
   }
 
@@ -157,9 +190,9 @@ int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path) {
   path->token = junction->arriving;
   path->command = decoder->graph.nodes[node].command;
   path->word_count = count;
-  path->arcs[--count] = junction->arriving_arc;
+  path->words[--count] = arrived_word(junction);
   for (int link = junction->arriving.link; link >= 0; link = decoder->links[link].previous)
-    path->arcs[--count] = decoder->links[link].arc;
+    path->words[--count] = decoder->links[link];
   return 1;
 }
 

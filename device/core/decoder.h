@@ -4,25 +4,37 @@
 #define EKWS_DECODER_H
 
 #include "graph.h"
+#include "notes.h"
 
 #define EKWS_DEAD (1 << 30)
+#define EKWS_SURE_LEAD (4 * EKWS_ONE) /* a greater lead over a rival tells no more */
+
+/* A running mean of the frames' costs, and its peak in the present word. */
+typedef struct {
+  int16_t recent, worst;
+} EkwsStretch;
 
 typedef struct {
   int32_t cost;
-  int32_t state_sum;     /* each state's cost, counted once however long the path stayed */
-  int16_t recent, worst; /* a running mean of the frames' costs, and its peak */
-  int16_t age;           /* frames since the path began */
-  int16_t paused;        /* those of them spent between words */
-  int16_t link;          /* the last word finished, or -1 */
+  int32_t state_sum;           /* each state's cost, counted once however long the path stayed */
+  EkwsStretch sound, syllable; /* over about as long as these last */
+  int16_t age;                 /* frames since the path began */
+  int16_t paused;              /* those of them spent between words */
+  int16_t link;                /* the last word finished, or -1 */
+  uint16_t meaning;            /* a hash of the slot values so far */
 } EkwsToken;
 
-/* A word-link record. */
+/* A word-link record: a finished word, and the token as it was at the word's end. */
 typedef struct {
+  int32_t cost, state_sum;
+  int16_t worst_sound, worst_syllable, age, paused;
+  int16_t lead; /* over the best path to the same node with other slot values */
   int16_t arc, previous, in_use;
 } EkwsLink;
 
 typedef struct {
   EkwsToken waiting, arriving;
+  int32_t rival_cost; /* of the best token that arrives with another meaning */
   int16_t waited, arriving_arc;
 } EkwsJunction;
 
@@ -30,12 +42,13 @@ typedef struct {
 typedef struct {
   EkwsToken token;
   int command, word_count;
-  int16_t arcs[EKWS_MAX_WORDS];
+  EkwsLink words[EKWS_MAX_WORDS];
 } EkwsPath;
 
 typedef struct {
   EkwsGraph graph;
   int32_t reward;     /* for explaining a frame of speech: it lets a long command win over its own beginning */
+  int32_t sure_above; /* the confidence below which a frame counts as less speech, as its costs count for less */
   int32_t skip_cost;  /* for passing two states in one frame */
   int32_t pause_cost; /* for a frame of speech between two words of a phrase */
   int32_t max_pause;  /* frames */
@@ -51,8 +64,8 @@ typedef struct {
 
 void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *arena);
 void ekws_decoder_reset(EkwsDecoder *decoder);
-/* Moves every token one frame on. `speech` is 0 to 1 in Q10. */
-void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, int32_t speech);
+/* Moves every token one frame on. */
+void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, const EkwsNotes *notes);
 /* If a command ended at this node in the last frame, fills `path` and returns 1. */
 int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path);
 /* Whether an unfinished path, older than `age` frames, costs less than `cost`, plus `favour` after its first word. */

@@ -4,77 +4,115 @@
 
 #define MAX_LEVEL (12 * EKWS_ONE) /* 36 dB; a greater difference tells no more */
 #define MAX_LEAD (EKWS_ONE / 4)
-
-typedef struct {
-  int32_t speech, background, confidence, level, lowest, highest;
-} Summary;
-
-void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena *arena) {
-  history->size = EKWS_EARLIER_FRAMES + graph->max_age + EKWS_MAX_WAIT + 1;
-  history->ring = ekws_take(arena, (size_t)history->size, sizeof(EkwsNotes));
-}
-
-void ekws_history_reset(EkwsHistory *history) { history->now = history->next = 0; }
-
-void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes) {
-  history->ring[history->next] = *notes;
-  history->next = (history->next + 1) % history->size;
-  history->now++;
-}
-
-/* Means over frames [start, end). Frames outside the stream count as silence. */
-static Summary summarise(const EkwsHistory *history, int64_t start, int64_t end) {
-  static const EkwsNotes silence = {0, EKWS_ONE, EKWS_ONE, -20 * EKWS_ONE};
-  Summary sum = {0, 0, 0, 0, INT16_MAX, INT16_MIN};
-  for (int64_t frame = start; frame < end; frame++) {
-    int at = history->next - (int)(history->now - frame);
-    const EkwsNotes *notes = frame < 0 || frame >= history->now ? &silence
-                                                                : &history->ring[at < 0 ? at + history->size : at];
-    sum.speech += notes->speech;
-    sum.background += notes->background;
-    sum.confidence += notes->confidence;
-    sum.level += notes->level;
-    sum.lowest = notes->level < sum.lowest ? notes->level : sum.lowest;
-    sum.highest = notes->level > sum.highest ? notes->level : sum.highest;
-  }
-  int32_t count = (int32_t)(end - start);
-  return (Summary){sum.speech / count, sum.background / count, sum.confidence / count,
-                   sum.level / count,  sum.lowest,             sum.highest};
-}
+#define LEFT_FRAMES 25 /* after a phrase that could go on, in which speech counts against it */
 
 static int16_t level_step(int32_t high, int32_t low) { return (int16_t)ekws_clamp(high - low, 0, MAX_LEVEL); }
 
-int16_t ekws_lead(const EkwsCandidate *candidate) {
-  const EkwsToken *token = &candidate->path.token;
-  return (int16_t)ekws_clamp((candidate->rival_cost - token->cost) / (token->age - token->paused), -MAX_LEAD, MAX_LEAD);
+static int16_t log_of(int32_t count) { return ekws_saturate(ekws_log2(count > 1 ? (uint32_t)count : 1)); }
+
+static int16_t log_of_fixed(int32_t value) { return (int16_t)(log_of(value) - 10 * EKWS_ONE); }
+
+static int16_t speech_frames(const EkwsHistory *history, int64_t start, int64_t end) {
+  return ekws_saturate(ekws_history_summary(history, start, end).speech * (end - start));
+}
+
+void ekws_compare_rivals(const EkwsCandidate *candidate, int16_t evidence[EKWS_EVIDENCE_COUNT]) {
+  const EkwsPath *path = &candidate->path;
+  int32_t lead = candidate->rival_cost - path->token.cost, margin = candidate->slot_rival_cost - path->token.cost;
+  margin = lead < margin ? lead : margin;
+  for (int word = 0; word < path->word_count; word++)
+    margin = path->words[word].lead < margin ? path->words[word].lead : margin;
+  evidence[EKWS_LEAD] = (int16_t)ekws_clamp(lead / (path->token.age - path->token.paused), -MAX_LEAD, MAX_LEAD);
+  evidence[EKWS_MARGIN] = (int16_t)ekws_clamp(margin, -EKWS_SURE_LEAD, EKWS_SURE_LEAD);
+}
+
+/* `start` is the candidate's first frame and `peak` its highest level. */
+static void describe_word(const EkwsLink *link, const EkwsLink *previous, const EkwsGraph *graph,
+                          const EkwsHistory *history, int64_t start, int32_t peak, EkwsWord *word) {
+  const EkwsArc *arc = &graph->arcs[link->arc];
+  const EkwsChain *chain = &graph->chains[arc->chain];
+  word->start = (int16_t)(previous->age + link->paused - previous->paused);
+  word->end = link->age;
+  int32_t frames = word->end - word->start;
+  EkwsSummary inside = ekws_history_summary(history, start + word->start, start + word->end);
+  int16_t *evidence = word->evidence;
+  evidence[EKWS_WORD_FRAME_COST] = ekws_saturate(((int64_t)link->cost - previous->cost - arc->cost) / frames);
+  evidence[EKWS_WORD_STATE_COST] = ekws_saturate((link->state_sum - previous->state_sum) / chain->state_count);
+  evidence[EKWS_WORD_WORST_SOUND] = link->worst_sound;
+  evidence[EKWS_WORD_WORST_SYLLABLE] = link->worst_syllable;
+  evidence[EKWS_WORD_LOG_FRAMES] = log_of(frames);
+  evidence[EKWS_WORD_LOG_STRETCH] = (int16_t)(log_of(frames) - log_of(chain->state_count));
+  evidence[EKWS_WORD_LEAD] = link->lead;
+  evidence[EKWS_WORD_BACKGROUND] = ekws_saturate(inside.background);
+  evidence[EKWS_WORD_CONFIDENCE] = ekws_saturate(inside.confidence);
+  evidence[EKWS_WORD_SPEECH] = ekws_saturate(inside.speech);
+  evidence[EKWS_WORD_GAP_SPEECH] = speech_frames(history, start + previous->age, start + word->start);
+  evidence[EKWS_WORD_BELOW_PEAK] = level_step(peak, inside.highest);
+  evidence[EKWS_WORD_LOG_TAKES] = ekws_saturate(chain->log_takes);
+  evidence[EKWS_WORD_AGREEMENT] = ekws_saturate(chain->agreement);
+  evidence[EKWS_WORD_LOG_VARIETY] = log_of_fixed(chain->variety);
+  evidence[EKWS_WORD_TYPED] = ekws_saturate(chain->typed);
+  evidence[EKWS_WORD_FILLS_SLOT] = arc->value ? EKWS_ONE : 0;
+}
+
+static void describe_words(const EkwsCandidate *candidate, const EkwsGraph *graph, const EkwsHistory *history,
+                           int32_t peak, int16_t evidence[EKWS_EVIDENCE_COUNT], EkwsWord *words) {
+  static const EkwsLink origin = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+  const EkwsPath *path = &candidate->path;
+  int16_t sound = -INT16_MAX, syllable = -INT16_MAX, gap = 0;
+  for (int at = 0; at < path->word_count; at++) {
+    const EkwsLink *link = &path->words[at];
+    int16_t *own = words[at].evidence;
+    describe_word(link, at ? link - 1 : &origin, graph, history, candidate->end - path->token.age, peak, &words[at]);
+    own[EKWS_WORD_WHOLE_COST] = evidence[EKWS_STATE_COST];
+    own[EKWS_WORD_WHOLE_CONFIDENCE] = evidence[EKWS_CONFIDENCE];
+    own[EKWS_WORD_WHOLE_LOG_WORDS] = log_of(path->word_count);
+    sound = link->worst_sound > sound ? link->worst_sound : sound;
+    syllable = link->worst_syllable > syllable ? link->worst_syllable : syllable;
+    gap = own[EKWS_WORD_GAP_SPEECH] > gap ? own[EKWS_WORD_GAP_SPEECH] : gap;
+  }
+  evidence[EKWS_WORST_STRETCH] = sound;
+  evidence[EKWS_WORST_SYLLABLE] = syllable;
+  evidence[EKWS_GAP_SPEECH] = gap;
+}
+
+/* An optional ending that was said, but not as the phrase has it, must not be dropped in silence. */
+static void describe_sequel(const EkwsCandidate *candidate, const EkwsGraph *graph, const EkwsHistory *history,
+                            int16_t evidence[EKWS_EVIDENCE_COUNT]) {
+  const EkwsPath *path = &candidate->path;
+  int could_go_on = graph->nodes[graph->arcs[path->words[path->word_count - 1].arc].to].has_exit;
+  int64_t overrun = (int64_t)path->token.cost - candidate->later_cost;
+  evidence[EKWS_OVERRUN] = (int16_t)(could_go_on ? ekws_clamp(overrun, 0, EKWS_SURE_LEAD) : 0);
+  evidence[EKWS_LEFT_SPEECH] = could_go_on ? speech_frames(history, candidate->end, candidate->end + LEFT_FRAMES) : 0;
 }
 
 void ekws_gather_evidence(const EkwsCandidate *candidate, const EkwsGraph *graph, const EkwsHistory *history,
-                          int16_t evidence[EKWS_EVIDENCE_COUNT]) {
+                          int16_t evidence[EKWS_EVIDENCE_COUNT], EkwsWord words[EKWS_MAX_WORDS]) {
   const EkwsPath *path = &candidate->path;
   int32_t frames = path->token.age - path->token.paused, cost = path->token.cost;
   int32_t states = 0, log_takes = 0, agreement = 0, variety = 0;
+  int64_t typed = 0;
   for (int word = 0; word < path->word_count; word++) {
-    const EkwsArc *arc = &graph->arcs[path->arcs[word]];
+    const EkwsArc *arc = &graph->arcs[path->words[word].arc];
     const EkwsChain *chain = &graph->chains[arc->chain];
     cost -= arc->cost;
     states += chain->state_count;
     log_takes += chain->log_takes;
     agreement += chain->agreement;
     variety += chain->variety;
+    typed += (int64_t)chain->typed * chain->state_count;
   }
   int64_t end = candidate->end, start = end - path->token.age;
-  Summary inside = summarise(history, start, end), earlier = summarise(history, start - EKWS_EARLIER_FRAMES, start);
-  Summary before = summarise(history, start - EKWS_CONTEXT_FRAMES, start);
-  Summary after = summarise(history, end, end + EKWS_CONTEXT_FRAMES);
+  EkwsSummary inside = ekws_history_summary(history, start, end);
+  EkwsSummary earlier = ekws_history_summary(history, start - EKWS_EARLIER_FRAMES, start);
+  EkwsSummary before = ekws_history_summary(history, start - EKWS_CONTEXT_FRAMES, start);
+  EkwsSummary after = ekws_history_summary(history, end, end + EKWS_CONTEXT_FRAMES);
 
   evidence[EKWS_FRAME_COST] = ekws_saturate(cost / frames);
   evidence[EKWS_STATE_COST] = ekws_saturate(path->token.state_sum / states);
-  evidence[EKWS_WORST_STRETCH] = path->token.worst;
-  evidence[EKWS_LAST_STRETCH] = path->token.recent;
-  evidence[EKWS_LOG_FRAMES] = ekws_saturate(ekws_log2((uint32_t)frames));
-  evidence[EKWS_LOG_STRETCH] = ekws_saturate(ekws_log2((uint32_t)frames) - ekws_log2((uint32_t)states));
-  evidence[EKWS_LEAD] = ekws_lead(candidate);
+  evidence[EKWS_LAST_STRETCH] = path->token.sound.recent;
+  evidence[EKWS_LOG_FRAMES] = log_of(frames);
+  evidence[EKWS_LOG_STRETCH] = (int16_t)(log_of(frames) - log_of(states));
   evidence[EKWS_BACKGROUND] = ekws_saturate(inside.background);
   evidence[EKWS_CONFIDENCE] = ekws_saturate(inside.confidence);
   evidence[EKWS_SPEECH] = ekws_saturate(inside.speech);
@@ -85,8 +123,14 @@ void ekws_gather_evidence(const EkwsCandidate *candidate, const EkwsGraph *graph
   evidence[EKWS_OVER_FLOOR] = level_step(inside.highest, earlier.lowest);
   evidence[EKWS_LOG_TAKES] = ekws_saturate(log_takes / path->word_count);
   evidence[EKWS_AGREEMENT] = ekws_saturate(agreement / path->word_count);
-  evidence[EKWS_LOG_VARIETY] = ekws_saturate(ekws_log2(variety > 1 ? (uint32_t)variety : 1) - 10 * EKWS_ONE);
+  evidence[EKWS_LOG_VARIETY] = log_of_fixed(variety);
   evidence[EKWS_SPEECH_EARLIER] = ekws_saturate(earlier.speech);
   evidence[EKWS_OVER_EARLIER] = (int16_t)ekws_clamp(inside.highest - earlier.highest, -MAX_LEVEL / 3, MAX_LEVEL);
   evidence[EKWS_CREST] = level_step(inside.highest, inside.level);
+  evidence[EKWS_LOG_GAIN] = log_of_fixed(EKWS_ONE / 4 - cost);
+  evidence[EKWS_LOG_WORDS] = log_of(path->word_count);
+  evidence[EKWS_TYPED] = ekws_saturate(typed / states);
+  ekws_compare_rivals(candidate, evidence);
+  describe_words(candidate, graph, history, inside.highest, evidence, words);
+  describe_sequel(candidate, graph, history, evidence);
 }

@@ -3,11 +3,7 @@
 #define EKWS_EVIDENCE_H
 
 #include "decoder.h"
-#include "notes.h"
-
-#define EKWS_CONTEXT_FRAMES 5  /* either side; waiting for them is part of the delay */
-#define EKWS_EARLIER_FRAMES 40 /* before a candidate, in which the noise floor and other talk are looked for */
-#define EKWS_MAX_WAIT 150      /* frames after its end at which a candidate must be settled */
+#include "history.h"
 
 /* All in Q10. Logarithms are to base 2. */
 enum {
@@ -32,29 +28,63 @@ enum {
   EKWS_SPEECH_EARLIER,
   EKWS_OVER_EARLIER, /* its peak over that of the sound before it: a distant talker's words do not stand out */
   EKWS_CREST,        /* its peak over its mean level, which noise and echo fill in */
+  EKWS_WORST_SYLLABLE,
+  EKWS_LOG_GAIN,    /* how much better than the background the whole path is */
+  EKWS_MARGIN,      /* over the best path that means something else: another command, or other slot values */
+  EKWS_LOG_WORDS,
+  EKWS_TYPED,       /* the share of its states that were predicted from text */
+  EKWS_GAP_SPEECH,  /* frames of speech in the pause between its words that has the most */
+  EKWS_OVERRUN,     /* if the phrase could go on: how much an unfinished path gained after its end */
+  EKWS_LEFT_SPEECH, /* and the frames of speech that followed */
+  EKWS_WEAKEST_WORD, /* the lowest log odds of a word that fills no slot */
+  EKWS_WEAKEST_SLOT, /* and of one that does */
+  EKWS_MEAN_WORD,
   EKWS_EVIDENCE_COUNT
+};
+
+/* Likewise for each word. */
+enum {
+  EKWS_WORD_FRAME_COST,
+  EKWS_WORD_STATE_COST,
+  EKWS_WORD_WORST_SOUND,
+  EKWS_WORD_WORST_SYLLABLE,
+  EKWS_WORD_LOG_FRAMES,
+  EKWS_WORD_LOG_STRETCH,
+  EKWS_WORD_LEAD,
+  EKWS_WORD_BACKGROUND,
+  EKWS_WORD_CONFIDENCE,
+  EKWS_WORD_SPEECH,
+  EKWS_WORD_GAP_SPEECH, /* in the pause before it */
+  EKWS_WORD_BELOW_PEAK, /* of the whole candidate's level: a word that noise or a far voice supplied is faint */
+  EKWS_WORD_LOG_TAKES,
+  EKWS_WORD_AGREEMENT,
+  EKWS_WORD_LOG_VARIETY,
+  EKWS_WORD_TYPED,
+  EKWS_WORD_FILLS_SLOT,
+  EKWS_WORD_WHOLE_COST, /* these three are the candidate's: an unfamiliar voice fits all its words badly */
+  EKWS_WORD_WHOLE_CONFIDENCE,
+  EKWS_WORD_WHOLE_LOG_WORDS,
+  EKWS_WORD_EVIDENCE_COUNT
 };
 
 typedef struct {
   EkwsPath path;
-  int64_t end;        /* the frame after its last */
-  int32_t rival_cost; /* of the best other command in the same place, or 0 */
+  int64_t end;             /* the frame after its last */
+  int32_t rival_cost;      /* of the best other command in the same place, or 0 */
+  int32_t slot_rival_cost; /* of the best path of the same command with other slot values, or 0 */
+  int32_t later_cost;      /* the lowest of any token since its end */
 } EkwsCandidate;
 
-/* The notes of the most recent frames. */
 typedef struct {
-  EkwsNotes *ring;
-  int size, next;
-  int64_t now; /* frames so far */
-} EkwsHistory;
+  int16_t start, end; /* frames after the start of the event */
+  int32_t score;      /* of EKWS_CERTAIN: that this word was said here */
+  int16_t evidence[EKWS_WORD_EVIDENCE_COUNT];
+} EkwsWord;
 
-void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena *arena);
-void ekws_history_reset(EkwsHistory *history);
-void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes);
-
-/* The candidate ended at most EKWS_MAX_WAIT frames ago. */
+/* The candidate ended at most EKWS_MAX_WAIT frames ago. Leaves out what comes from the words' scores. */
 void ekws_gather_evidence(const EkwsCandidate *candidate, const EkwsGraph *graph, const EkwsHistory *history,
-                          int16_t evidence[EKWS_EVIDENCE_COUNT]);
-int16_t ekws_lead(const EkwsCandidate *candidate);
+                          int16_t evidence[EKWS_EVIDENCE_COUNT], EkwsWord words[EKWS_MAX_WORDS]);
+/* Fills in the part of the evidence that depends on the candidate's rivals. */
+void ekws_compare_rivals(const EkwsCandidate *candidate, int16_t evidence[EKWS_EVIDENCE_COUNT]);
 
 #endif

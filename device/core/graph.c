@@ -34,7 +34,7 @@ void ekws_graph_set_up(EkwsGraph *graph, EkwsReader *reader) {
   graph->node_count = ekws_read_number(reader, 2, MAX_ARCS);
   graph->arc_count = ekws_read_number(reader, 1, MAX_ARCS);
   graph->command_count = ekws_read_number(reader, 1, MAX_ARCS);
-  graph->stay_costs = ekws_read_numbers(reader, (size_t)graph->state_count, 0, INT16_MAX);
+  graph->stay_costs = ekws_read_numbers(reader, (size_t)graph->state_count, -INT16_MAX, INT16_MAX);
   graph->chains = read_records(reader, graph->chain_count, sizeof(EkwsChain));
   graph->nodes = read_records(reader, graph->node_count, sizeof(EkwsNode));
   graph->arcs = read_records(reader, graph->arc_count, sizeof(EkwsArc));

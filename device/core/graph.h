@@ -7,16 +7,17 @@
 #define EKWS_MAX_WORDS 32    /* in one detection */
 #define EKWS_MAX_FRAMES 3000 /* likewise */
 
-/* One way to say a word. The last three describe it to the verifier, in Q10. */
+/* One way to say a word. The last four describe it to the verifier, in Q10. */
 typedef struct {
   int32_t first_state, state_count;
-  int32_t log_takes, agreement, variety;
+  int32_t log_takes, agreement, variety, typed;
 } EkwsChain;
 
 typedef struct {
   int32_t from, to, chain;
   int32_t cost;    /* insertion penalty less the grammar's weight, Q10 */
   int32_t max_age; /* the most frames from the start of a phrase to the end of this arc */
+  int32_t value;   /* a number for what it adds to a slot, -1 for a word of a slot that adds nothing, or 0 */
 } EkwsArc;
 
 typedef struct {
@@ -26,7 +27,7 @@ typedef struct {
 
 typedef struct {
   int state_count, chain_count, node_count, arc_count, command_count;
-  const int32_t *stay_costs; /* of each state, Q10 */
+  const int32_t *stay_costs; /* of each state, Q10; negated if the state may be skipped for nothing */
   const EkwsChain *chains;
   const EkwsNode *nodes;
   const EkwsArc *arcs;

@@ -4,6 +4,7 @@
 
 #include "fixed.h"
 
+#define SURE_WORD (8 * EKWS_ONE) /* log odds beyond which a word is simply right */
 #define PAIR_FRAMES 60  /* the longest gap across which a wake word and a command vouch for each other */
 #define PAIR_ODDS 3     /* what that is worth: scores are calibrated for a word that may come at any time of day */
 #define PHRASE_FAVOUR 2 /* times the patience: how much a whole phrase is preferred to its pieces */
@@ -12,7 +13,9 @@ const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t siz
   EkwsReader reader = ekws_open_table(table, size, "EKWG");
   ekws_decoder_set_up(&search->decoder, &reader, arena);
   ekws_history_set_up(&search->history, &search->decoder.graph, arena);
-  ekws_verifier_set_up(&search->verifier, &reader);
+  ekws_verifier_set_up(&search->verifier, &reader, EKWS_EVIDENCE_COUNT);
+  search->judges_words = ekws_read_number(&reader, 0, 1);
+  if (search->judges_words) ekws_verifier_set_up(&search->word_verifier, &reader, EKWS_WORD_EVIDENCE_COUNT);
   int commands = search->decoder.graph.command_count;
   search->gate = ekws_read_number(&reader, -INT16_MAX, 0);
   search->patience = ekws_read_number(&reader, 0, 1 << 20);
@@ -35,17 +38,42 @@ void ekws_search_reset(EkwsSearch *search) {
   memset(&search->wake, 0, sizeof search->wake);
 }
 
+/* A command is as good as its worst word. */
+static void judge_words(const EkwsSearch *search, EkwsEvent *event) {
+  int16_t *evidence = event->evidence;
+  int32_t total = 0;
+  evidence[EKWS_WEAKEST_WORD] = evidence[EKWS_WEAKEST_SLOT] = SURE_WORD;
+  for (EkwsWord *word = event->words; word < event->words + event->word_count; word++) {
+    int32_t log_odds = ekws_verifier_apply(&search->word_verifier, word->evidence);
+    int16_t *weakest = &evidence[word->evidence[EKWS_WORD_FILLS_SLOT] ? EKWS_WEAKEST_SLOT : EKWS_WEAKEST_WORD];
+    if (log_odds < *weakest) *weakest = (int16_t)log_odds;
+    word->score = ekws_score(log_odds);
+    total += log_odds < SURE_WORD ? log_odds : SURE_WORD;
+  }
+  evidence[EKWS_MEAN_WORD] = (int16_t)(total / event->word_count);
+}
+
+static int32_t score_of(const EkwsSearch *search, const EkwsEvent *event) {
+  return ekws_score(ekws_verifier_apply(&search->verifier, event->evidence));
+}
+
+void ekws_search_score(const EkwsSearch *search, EkwsEvent *event) {
+  event->score = score_of(search, event);
+  for (int word = 0; !search->judges_words && word < event->word_count; word++) event->words[word].score = event->score;
+}
+
 void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate, EkwsEvent *event) {
   const EkwsPath *path = &candidate->path;
   memset(event, 0, sizeof *event);
-  ekws_gather_evidence(candidate, &search->decoder.graph, &search->history, event->evidence);
+  ekws_gather_evidence(candidate, &search->decoder.graph, &search->history, event->evidence, event->words);
   event->command = path->command;
-  event->score = ekws_verifier_apply(&search->verifier, event->evidence);
   event->cost = path->token.cost;
   event->start = candidate->end - path->token.age;
   event->end = candidate->end;
   event->word_count = path->word_count;
-  memcpy(event->arcs, path->arcs, (size_t)path->word_count * sizeof(int16_t));
+  for (int word = 0; word < path->word_count; word++) event->arcs[word] = path->words[word].arc;
+  if (search->judges_words) judge_words(search, event);
+  ekws_search_score(search, event);
 }
 
 static int32_t vouched_for(int32_t score) {
@@ -58,13 +86,13 @@ static void judge_with_wake(EkwsSearch *search, EkwsEvent *command, EkwsHandler 
   EkwsEvent *wake = &search->wake;
   static const int before[] = {EKWS_SPEECH_BEFORE, EKWS_RISE, EKWS_OVER_FLOOR, EKWS_SPEECH_EARLIER, EKWS_OVER_EARLIER};
   for (size_t i = 0; i < sizeof before / sizeof *before; i++) command->evidence[before[i]] = wake->evidence[before[i]];
-  int32_t score = ekws_verifier_apply(&search->verifier, command->evidence);
+  int32_t score = score_of(search, command);
   if (score > command->score) command->score = score;
   if (wake->accepted) command->score = vouched_for(command->score);
   if (wake->accepted || command->score < search->thresholds[command->command]) return;
   wake->evidence[EKWS_SPEECH_AFTER] = command->evidence[EKWS_SPEECH_AFTER];
   wake->evidence[EKWS_FALL] = command->evidence[EKWS_FALL];
-  score = ekws_verifier_apply(&search->verifier, wake->evidence);
+  score = score_of(search, wake);
   wake->score = vouched_for(score > wake->score ? score : wake->score);
   wake->accepted = wake->score >= search->thresholds[wake->command];
   if (!wake->accepted) return;
@@ -101,8 +129,11 @@ static int overlaps(const EkwsCandidate *earlier, const EkwsCandidate *later) {
 }
 
 static void note_rival(EkwsCandidate *winner, const EkwsCandidate *loser) {
-  int32_t cost = loser->path.command == winner->path.command ? loser->rival_cost : loser->path.token.cost;
+  int is_same = loser->path.command == winner->path.command;
+  int32_t cost = is_same ? loser->rival_cost : loser->path.token.cost;
   if (cost < winner->rival_cost) winner->rival_cost = cost;
+  cost = loser->path.token.meaning == winner->path.token.meaning ? loser->slot_rival_cost : loser->path.token.cost;
+  if (is_same && cost < winner->slot_rival_cost) winner->slot_rival_cost = cost;
 }
 
 /* A new candidate replaces those that it overlaps if it is better than all of them together. */
@@ -139,14 +170,17 @@ static int is_ripe(const EkwsSearch *search, const EkwsCandidate *candidate) {
 void ekws_search_apply(EkwsSearch *search, const int16_t *costs, const EkwsNotes *notes, EkwsHandler handler,
                        void *context) {
   ekws_history_apply(&search->history, notes);
-  ekws_decoder_apply(&search->decoder, costs, ekws_clamp(notes->speech, 0, EKWS_ONE));
+  ekws_decoder_apply(&search->decoder, costs, notes);
+  for (EkwsCandidate *pending = search->pending; pending < search->pending + search->pending_count; pending++)
+    if (search->decoder.best_cost < pending->later_cost) pending->later_cost = search->decoder.best_cost;
   for (int node = 1; node < search->decoder.graph.node_count; node++) {
     EkwsCandidate candidate;
     const EkwsToken *token = &search->decoder.junctions[node].arriving;
     if (token->cost >= search->gate * (token->age - token->paused)) continue;
     if (!ekws_decoder_path(&search->decoder, node, &candidate.path)) continue;
     candidate.end = search->history.now;
-    candidate.rival_cost = 0;
+    candidate.rival_cost = candidate.slot_rival_cost = 0;
+    candidate.later_cost = search->decoder.best_cost;
     compete(search, &candidate, handler, context);
   }
   while (search->pending_count && is_ripe(search, &search->pending[0])) settle_first(search, handler, context);

@@ -2,6 +2,7 @@
 #ifndef EKWS_SEARCH_H
 #define EKWS_SEARCH_H
 
+#include "evidence.h"
 #include "verifier.h"
 
 #define EKWS_MAX_PENDING 6
@@ -15,6 +16,7 @@ typedef struct {
   int word_count;
   int16_t arcs[EKWS_MAX_WORDS];
   int16_t evidence[EKWS_EVIDENCE_COUNT];
+  EkwsWord words[EKWS_MAX_WORDS];
 } EkwsEvent;
 
 /* The event lasts only for the call. */
@@ -23,7 +25,8 @@ typedef void (*EkwsHandler)(const EkwsEvent *event, void *context);
 typedef struct {
   EkwsDecoder decoder;
   EkwsHistory history;
-  EkwsVerifier verifier;
+  EkwsVerifier verifier, word_verifier;
+  int judges_words; /* else the model has no verifier for words, and each gets the score of the whole */
   int32_t gate;     /* the cost a frame that a path must stay below to become a candidate */
   int32_t patience; /* how far an unfinished path may lag behind a candidate and still be waited for */
   int wake_command; /* or -1 */
@@ -44,6 +47,8 @@ void ekws_search_apply(EkwsSearch *search, const int16_t *costs, const EkwsNotes
                        void *context);
 /* Settles what is pending, at the end of the input. */
 void ekws_search_finish(EkwsSearch *search, EkwsHandler handler, void *context);
+/* Sets the score from the event's evidence. */
+void ekws_search_score(const EkwsSearch *search, EkwsEvent *event);
 /* Fills all of the event but `accepted`. */
 void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate, EkwsEvent *event);
 

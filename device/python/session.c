@@ -72,7 +72,10 @@ static void append(Results *results, const void *bytes, size_t size) {
 
 static void collect(const EkwsEvent *event, void *context) {
   Session *session = context;
-  if (event->accepted || event->score >= session->lowest_score) append(&session->results, event, sizeof *event);
+  /* A sentence whose words are mostly right is a near miss, however surely one of them is wrong. */
+  int is_near = event->score >= session->lowest_score ||
+                (session->lowest_score < EKWS_CERTAIN && event->word_count > 1 && event->evidence[EKWS_MEAN_WORD] > 0);
+  if (event->accepted || is_near) append(&session->results, event, sizeof *event);
 }
 
 /* Ranking keeps every command's best path, where listening keeps one path for each stretch of sound. */
@@ -80,7 +83,7 @@ static void rank_frame(Session *session, const int16_t *costs, const EkwsNotes *
   EkwsSearch *search = &session->listener.search;
   const EkwsGraph *graph = &search->decoder.graph;
   ekws_history_apply(&search->history, notes);
-  ekws_decoder_apply(&search->decoder, costs, notes->speech);
+  ekws_decoder_apply(&search->decoder, costs, notes);
   for (int node = 1; node < graph->node_count; node++) {
     if (graph->nodes[node].command < 0) continue;
     EkwsCandidate *best = &session->ranking[graph->nodes[node].command].candidate;
@@ -106,8 +109,8 @@ static void finish_ranking(Session *session) {
   for (Ranked *ranked = session->ranking; ranked < end; ranked++) {
     if (ranked->candidate.path.token.cost == EKWS_DEAD) continue;
     ranked->candidate.rival_cost = ranked->event.cost == best ? second : best;
-    ranked->event.evidence[EKWS_LEAD] = ekws_lead(&ranked->candidate);
-    ranked->event.score = ekws_verifier_apply(&search->verifier, ranked->event.evidence);
+    ekws_compare_rivals(&ranked->candidate, ranked->event.evidence);
+    ekws_search_score(search, &ranked->event);
     append(&session->results, &ranked->event, sizeof ranked->event);
   }
 }

@@ -1,22 +1,30 @@
 """The default kind of model: a causal network whose embeddings are compared by cosine."""
 
+import functools
 import hashlib
 import io
 import threading
 import weakref
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._core import Core
+from ..base.errors import InputError
 from ..decoder import tables
-from ..decoder.word_model import Chain, MergeSettings, WordModel, merge_takes
+from ..decoder.word_model import MAX_CHAINS, Chain, MergeSettings, WordModel, merge_takes
 from ..features.log_mel import FRAME
 from .backends import open_network
 from .bundle import Bundle
 from .model import Stream, search_settings
 
+if TYPE_CHECKING:
+    from ..text.sounds import Pronunciation
+    from .typed_words import TypedWords
+
+TEXT_MODEL = "text_model.npz"
 STATE_SCALE_ONE = 2**22
 SCORING = ("speech_below", "silence_above", "full_confidence", "max_cost")  # see device/core/scorer.h
 
@@ -43,6 +51,7 @@ class EncoderModel:
         self.confusable_above = float(manifest["confusable_above"])
         self._merging = MergeSettings(**manifest["word_models"])
         self._scoring = tables.fixed([manifest["scoring"][name] for name in SCORING])
+        self.has_text_model = TEXT_MODEL in manifest["files"]
         self._embeddings: dict[bytes, np.ndarray] = {}  # from `speech`, by the digest of the samples
 
     def encoder_rows(self, pcm: np.ndarray) -> np.ndarray:
@@ -70,8 +79,39 @@ class EncoderModel:
 
     def word_model(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
         """The chains begin and end with a little of the quiet around the takes, which marks the word's edges."""
+        return self.merge(self._with_margins(takes), typed)
+
+    def text_word(
+        self,
+        pronunciations: Sequence["Pronunciation"],
+        takes: Sequence[tuple[np.ndarray, slice]] = (),
+        alone: bool = True,
+    ) -> WordModel:
+        """The likeliest pronunciation comes first. It is averaged with the spoken takes that resemble it."""
+        texts = self._typed_words.chains(pronunciations, alone)
+        if not takes:
+            return WordModel(tuple(texts), texts[0].states)
+        sequences = [self._embed(pcm)[frames] for pcm, frames in self._with_margins(takes)]
+        word = merge_takes([*sequences, texts[0].states], [False] * len(takes) + [True], self.units[0], self._merging)
+        mixed = [chain for chain in word.chains if chain.typed < 1]
+        return replace(word, chains=(*mixed, *texts)[:MAX_CHAINS])
+
+    @functools.cached_property
+    def _typed_words(self) -> "TypedWords":
+        """Listening from the cache needs none of this."""
+        from .text_model import TextModel
+        from .typed_words import TypedSettings, TypedWords
+
+        try:
+            with np.load(io.BytesIO(self.bundle.read(TEXT_MODEL))) as arrays:
+                text_model, settings = TextModel(arrays), TypedSettings(**self.bundle.manifest["typed_words"])
+        except (LookupError, TypeError) as error:
+            raise InputError(f"{self.bundle.folder}: damaged: the text model or a setting of it: {error}") from error
+        return TypedWords(text_model, self.units[0], self.search.margin_frames, settings, self._merging)
+
+    def _with_margins(self, takes: Sequence[tuple[np.ndarray, slice]]) -> list[tuple[np.ndarray, slice]]:
         margin = self.search.margin_frames
-        return self.merge([(pcm, slice(max(0, s.start - margin), s.stop + margin)) for pcm, s in takes], typed)
+        return [(pcm, slice(max(0, spoken.start - margin), spoken.stop + margin)) for pcm, spoken in takes]
 
     def merge(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
         """A word model of exactly these frames."""

@@ -6,18 +6,24 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, TypeGuard, runtime_checkable
 
 import numpy as np
 
 from .._core import Core
 from ..base.errors import InputError
-from ..decoder.search import SearchSettings, Verifier
+from ..decoder import tables
+from ..decoder.search import SearchSettings
+from ..decoder.verifier import Verifier
 from ..decoder.word_model import Chain, WordModel
 from .bundle import DEFAULT, MANIFEST, Bundle
 
+if TYPE_CHECKING:
+    from ..text.sounds import Pronunciation
+
 # A bundle's kind, and the module and class that run it. A module is imported when its kind is first opened.
 KINDS = {"encoder": ("encoder", "EncoderModel"), "trained": ("trained.model", "TrainedModel")}
+VERIFIER, WORD_VERIFIER = "verifier.json", "word_verifier.json"
 
 
 @dataclass(frozen=True)
@@ -55,10 +61,35 @@ class ReadsPhones(Protocol):
         """As `word_model`, given also the IPA of the command's texts."""
 
 
+class ReadsText(Model, Protocol):
+    """A model that predicts a word's states from its pronunciation, with no recording."""
+
+    def text_word(
+        self,
+        pronunciations: Sequence["Pronunciation"],
+        takes: Sequence[tuple[np.ndarray, slice]] = (),
+        alone: bool = True,
+    ) -> WordModel:
+        """`takes` are spoken ones, as for `word_model`. A word that is not `alone` is said inside phrases."""
+
+
+def reads_text(model: Model) -> TypeGuard[ReadsText]:
+    return getattr(model, "has_text_model", False)
+
+
 def search_settings(bundle: Bundle) -> SearchSettings:
+    files = bundle.manifest["files"]
     costs = {name: float(value) for name, value in bundle.manifest["search"].items()}
-    verifier = Verifier(**json.loads(bundle.read("verifier.json"))).widened()
-    return SearchSettings(**costs, verifier=verifier, margin_frames=int(bundle.manifest.get("margin_frames", 0)))
+    return SearchSettings(
+        **costs,
+        verifier=_verifier(bundle, VERIFIER, tables.EVIDENCE),
+        word_verifier=_verifier(bundle, WORD_VERIFIER, tables.WORD_EVIDENCE) if WORD_VERIFIER in files else None,
+        margin_frames=int(bundle.manifest.get("margin_frames", 0)),
+    )
+
+
+def _verifier(bundle: Bundle, file: str, evidence: Sequence[str]) -> Verifier:
+    return Verifier(**json.loads(bundle.read(file))).widened(len(evidence))
 
 
 def open_model(folder: Path | None = None) -> Model:

@@ -9,30 +9,13 @@ import numpy as np
 from ..features.log_mel import FRAME_SECONDS
 from . import tables
 from .graph import Arc, Graph
+from .verifier import Verifier
 from .word_model import Chain, WordModel
 
-WEIGHT_ONE = 4096
 SLOWEST = 2.5  # times the length of its takes, beyond which a word is given up
 SPARE_FRAMES = 20
 LINKS_A_NODE, MAX_LINKS = 48, 16384
 USUAL_SIZE = 10  # commands
-
-
-@dataclass(frozen=True)
-class Verifier:
-    """Evidence (tables.EVIDENCE) to log2 odds, through one layer of rectified units and a direct path."""
-
-    lowest: list[float]
-    highest: list[float]
-    hidden: list[list[float]]  # each unit's weights, bias and output weight
-    direct: list[float]  # weights and bias
-
-    def widened(self) -> "Verifier":
-        """Evidence is only ever added at the end, and what a bundle has no weights for counts for nothing."""
-        known = len(self.lowest)
-        zeros = [0.0] * (len(tables.EVIDENCE) - known)
-        *hidden, direct = (row[:known] + zeros + row[known:] for row in (*self.hidden, self.direct))
-        return Verifier(self.lowest + zeros, self.highest + zeros, hidden, direct)
 
 
 @dataclass(frozen=True)
@@ -50,6 +33,12 @@ class SearchSettings:
     size_penalty: float  # log2 odds lost with each doubling of the vocabulary, which doubles the chances to be wrong
     verifier: Verifier
     margin_frames: int = 0  # the states at either end of a chain that hold the quiet around its takes
+    word_verifier: Verifier | None = None
+    sure_above: float = 0.0
+
+    def size_offset(self, commands: int) -> float:
+        """What a vocabulary of this size adds to every candidate's log2 odds."""
+        return float(-self.size_penalty * np.log2(commands / USUAL_SIZE))
 
 
 @dataclass(frozen=True)
@@ -115,7 +104,7 @@ class Search:
         stay_costs = np.concatenate([chain.stay_costs for chain in self.chains])
         return tables.pack(
             b"EKWG",
-            tables.fixed([settings.reward, settings.skip_cost, settings.pause_cost]),
+            tables.fixed([settings.reward, settings.sure_above, settings.skip_cost, settings.pause_cost]),
             max_pause,
             tables.fixed([settings.beam, settings.word_beam]),
             min(MAX_LINKS, 1 + LINKS_A_NODE * (len(self._sources) - 1)),
@@ -135,25 +124,27 @@ class Search:
         """One for each arc. Where a word may run into another, its chain goes without that margin."""
         sizes = np.array([len(chain.stay_costs) for chain in self.chains])
         margins = np.where(sizes > 3 * self._settings.margin_frames, self._settings.margin_frames, 0)
-        traits = tables.fixed([(np.log2(chain.takes), chain.agreement, chain.variety) for chain in self.chains])
+        traits = tables.fixed([(np.log2(c.takes), c.agreement, c.variety, c.typed) for c in self.chains])
         numbers = [number for _, number, _ in self._spelled]
         lead, tail = margins[numbers] * np.array([joins for _, _, joins in self._spelled]).T
         firsts = np.cumsum(sizes) - sizes
         return np.column_stack([firsts[numbers] + lead, sizes[numbers] - lead - tail, traits[numbers]])
 
-    def _arc_records(self, max_pause: int) -> list[tuple[int, int, int, int, int]]:
-        records, oldest = [], {0: -max_pause}
+    def _arc_records(self, max_pause: int) -> list[tuple[int, ...]]:
+        records: list[tuple[int, ...]] = []
+        oldest, values = {0: -max_pause}, dict[tuple[str, str], int]()
         for index, (arc, number, _) in enumerate(self._spelled):
             longest = round(SLOWEST * len(self.chains[number].stay_costs)) + SPARE_FRAMES
             age = min(tables.MAX_FRAMES, oldest[arc.source] + max_pause + longest)
             oldest[arc.target] = max(age, oldest.get(arc.target, 0))
             cost = arc.cost + (self._settings.word_cost if arc.source else 0)
-            records.append((arc.source, arc.target, index, int(tables.short(cost)), age))
+            value = 0
+            if arc.slot is not None:
+                value = values.setdefault((arc.slot, arc.value), 1 + len(values)) if arc.value else -1
+            records.append((arc.source, arc.target, index, int(tables.short(cost)), age, value))
         return records
 
     def _verifier_fields(self) -> list[np.ndarray]:
-        verifier = self._settings.verifier
-        direct = np.array(verifier.direct)
-        direct[-1] -= self._settings.size_penalty * np.log2(len(self.commands) / USUAL_SIZE)
-        weights = [tables.fixed(verifier.hidden, WEIGHT_ONE), tables.fixed(direct, WEIGHT_ONE)]
-        return [np.array(len(verifier.hidden)), tables.fixed([verifier.lowest, verifier.highest]), *weights]
+        of_words = self._settings.word_verifier
+        own = self._settings.verifier.fields(self._settings.size_offset(len(self.commands)))
+        return [*own, np.array(int(of_words is not None)), *(of_words.fields() if of_words else ())]

@@ -19,10 +19,11 @@ class Chain:
     """One way to say a command."""
 
     states: np.ndarray  # a row a state, in whatever form the model scores
-    stay_costs: np.ndarray  # for each further frame in a state
+    stay_costs: np.ndarray  # for each further frame in a state; negated for a state that may be skipped for nothing
     takes: int
-    agreement: float  # the takes' mean likeness to each other; 0 for a single take
+    agreement: float  # the takes' mean likeness to each other; 0 for a single take; for a text, the likeness expected
     variety: float  # how much the sound changes along the chain, roughly in phones
+    typed: float = 0.0  # the share of its takes that are texts
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class MergeSettings:
     stay_cost: float
     pause_stay_cost: float  # in a silent state, so that a pause inside a command may be long
     alike_above: float  # the likeness below which two takes are taken for different words
+
+
+def variety_of(states: np.ndarray) -> float:
+    return float(1 + (1 - (states[3:] * states[:-3]).sum(1)).sum() / 3)
 
 
 def _average(takes: list[np.ndarray], reference: np.ndarray) -> np.ndarray:
@@ -70,15 +75,16 @@ def _groups(alike: np.ndarray, alike_above: float) -> list[list[int]]:
     return sorted(filter(None, groups), key=len, reverse=True)
 
 
-def _chain(takes: list[np.ndarray], alike: np.ndarray, silence: np.ndarray, settings: MergeSettings) -> Chain:
+def _chain(
+    takes: list[np.ndarray], alike: np.ndarray, typed: float, silence: np.ndarray, settings: MergeSettings
+) -> Chain:
     states = _average(takes, takes[alike.sum(1).argmax()])
     stay_costs = np.interp(states @ silence, (0.6, 0.9), (settings.stay_cost, settings.pause_stay_cost))
     # A token that lingered in the quiet at either end would only delay the detection.
     for end in (stay_costs, stay_costs[::-1]):
         end[: np.argmax(end == settings.stay_cost)] = 2 * settings.stay_cost
     agreement = alike.sum() / max(1, len(takes) * (len(takes) - 1))
-    variety = 1 + (1 - (states[3:] * states[:-3]).sum(1)).sum() / 3
-    return Chain(states.astype(np.float32), stay_costs, len(takes), float(agreement), float(variety))
+    return Chain(states.astype(np.float32), stay_costs, len(takes), float(agreement), variety_of(states), typed)
 
 
 def merge_takes(
@@ -104,9 +110,10 @@ def _merge(takes: list[np.ndarray], typed: list[bool], silence: np.ndarray, sett
     # A person's only take of a typed command is no stray, however unlike the synthesiser it sounds.
     spoken_agree = any(sum(not typed[index] for index in group) > 1 for group in groups)
     kept = [group for group in groups if len(group) > 1 or typed[group[0]] or not spoken_agree][:MAX_CHAINS]
-    chains = [
-        _chain([takes[index] for index in group], alike[np.ix_(group, group)], silence, settings) for group in kept
-    ]
+    chains = []
+    for group in kept:
+        share = sum(typed[index] for index in group) / len(group)
+        chains.append(_chain([takes[index] for index in group], alike[np.ix_(group, group)], share, silence, settings))
     fitting = {index for group in kept if len(group) > 1 for index in group}
     odd = [index for index in range(len(takes)) if index not in fitting and not typed[index]]
     return WordModel(tuple(chains), chains[0].states, tuple(odd) if typed.count(False) > 1 else ())

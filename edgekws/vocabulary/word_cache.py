@@ -27,7 +27,7 @@ def _to_arrays(word: WordModel) -> Arrays:
     return {
         "states": np.concatenate([chain.states for chain in word.chains]),
         "stay_costs": np.concatenate([chain.stay_costs for chain in word.chains]),
-        "chains": np.array([(len(chain.states), chain.takes, chain.agreement, chain.variety) for chain in word.chains]),
+        "chains": np.array([(len(c.states), c.takes, c.agreement, c.variety, c.typed) for c in word.chains]),
         "outline": word.outline,
         "odd_takes": np.array(word.odd_takes, int),
     }
@@ -36,7 +36,7 @@ def _to_arrays(word: WordModel) -> Arrays:
 def _to_word(arrays: Arrays) -> WordModel:
     cuts = np.cumsum(arrays["chains"][:-1, 0]).astype(int)
     parts = zip(*(np.split(arrays[name], cuts) for name in ("states", "stay_costs")), strict=True)
-    traits = [(int(takes), agreement, variety) for _, takes, agreement, variety in arrays["chains"].tolist()]
+    traits = [(int(takes), *rest) for _, takes, *rest in arrays["chains"].tolist()]
     chains = tuple(Chain(states, stays, *rest) for (states, stays), rest in zip(parts, traits, strict=True))
     return WordModel(chains, arrays["outline"], tuple(arrays["odd_takes"].tolist()))
 

@@ -12,8 +12,7 @@ from edgekws.acoustic.trained import storage
 from edgekws.acoustic.trained.model import ARRAYS, CORE_TABLE, TrainedModel
 from edgekws.acoustic.trained.pipeline import REWARD, Pipeline
 from edgekws.base.errors import InputError
-from edgekws.decoder.search import Verifier
-from edgekws.decoder.tables import EVIDENCE
+from edgekws.decoder.verifier import Verifier
 from edgekws.export.gmm_table import gmm_table
 
 from .calibration import calibrate
@@ -27,7 +26,7 @@ SEARCH = {
     "reward": REWARD, "skip_cost": 0.05, "pause_cost": 0.15, "word_cost": 0.3, "beam": 3.0, "word_beam": 6.0,
     "gate": -0.03, "patience": 1.0, "size_penalty": 0.5,
 }  # fmt: skip
-UNCALIBRATED = Verifier([0.0] * len(EVIDENCE), [0.0] * len(EVIDENCE), [], [0.0] * (len(EVIDENCE) + 1))
+UNCALIBRATED = Verifier.constant()
 
 
 def write_model(

@@ -11,7 +11,8 @@ from edgekws.acoustic.model import Model
 from edgekws.base.errors import InputError
 from edgekws.decoder import tables
 from edgekws.decoder.graph import Arc, Graph
-from edgekws.decoder.search import Rules, Search, Verifier
+from edgekws.decoder.search import Rules, Search
+from edgekws.decoder.verifier import Verifier
 from edgekws.decoder.word_model import WordModel
 from edgekws.features.log_mel import FRAME
 

@@ -10,7 +10,8 @@ from edgekws._core import Core
 from edgekws.acoustic.model import open_model
 from edgekws.decoder import tables
 from edgekws.decoder.graph import Arc, Graph
-from edgekws.decoder.search import Rules, Search, Verifier
+from edgekws.decoder.search import Rules, Search
+from edgekws.decoder.verifier import Verifier
 from edgekws.decoder.word_model import Chain, WordModel
 
 REWARD, SKIP, STAY, PAUSE, WORD = 256, 48, 96, 128, 64  # Q10
@@ -27,7 +28,7 @@ def make_core(graph, sizes, ranks, margin=0):
 
 
 def run(core, costs):
-    notes = np.tile([1024, 0, 0, 0], (len(costs), 1))
+    notes = np.tile([1024, 0, 1024, 0], (len(costs), 1))
     return np.frombuffer(core.feed_costs(np.hstack([notes, costs]).astype(np.int16)) + core.finish(), tables.EVENT)
 
 
@@ -122,7 +123,7 @@ def test_a_phrase_keeps_its_outer_margins_and_drops_those_between_its_words():
 )
 def test_a_wake_word_and_a_command_soon_after_it_vouch_for_each_other(thresholds, gap, expected):
     chain = Chain(np.zeros((8, 1)), np.full(8, STAY / 1024), 1, 0.0, 1.0)
-    a_third = Verifier([], [], [], [-1.0]).widened()
+    a_third = Verifier.constant(-1.0)
     settings = replace(open_model().search, margin_frames=0, size_penalty=0, verifier=a_third)
     graph = Graph((Arc(0, 1, "wake"), Arc(0, 2, "go")), {1: "wake", 2: "go"})
     search = Search(graph, dict.fromkeys(graph.commands, WordModel((chain,), chain.states)), settings, "wake")

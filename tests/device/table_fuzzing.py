@@ -21,7 +21,8 @@ from edgekws.audio.conversion import RATE
 from edgekws.decoder import tables
 from edgekws.decoder.dtw import unit_rows
 from edgekws.decoder.graph import Arc, Graph
-from edgekws.decoder.search import Rules, Search, Verifier
+from edgekws.decoder.search import Rules, Search
+from edgekws.decoder.verifier import Verifier
 from edgekws.decoder.word_model import Chain, WordModel
 from edgekws.export.fixed_tables import encoder_table, front_end_fields
 from edgekws.export.weights import Block, Layer, Weights

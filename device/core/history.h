@@ -1,0 +1,29 @@
+/* The notes of the most recent frames, from which the sound in and around a candidate is described. */
+#ifndef EKWS_HISTORY_H
+#define EKWS_HISTORY_H
+
+#include "graph.h"
+#include "notes.h"
+
+#define EKWS_CONTEXT_FRAMES 5  /* either side; waiting for them is part of the delay */
+#define EKWS_EARLIER_FRAMES 40 /* before a candidate, in which the noise floor and other talk are looked for */
+#define EKWS_MAX_WAIT 150      /* frames after its end at which a candidate must be settled */
+
+typedef struct {
+  EkwsNotes *ring;
+  int size, next;
+  int64_t now; /* frames so far */
+} EkwsHistory;
+
+/* Means of the notes, and the extremes of the level. */
+typedef struct {
+  int32_t speech, background, confidence, level, lowest, highest;
+} EkwsSummary;
+
+void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena *arena);
+void ekws_history_reset(EkwsHistory *history);
+void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes);
+/* Of frames [start, end). Frames outside the stream count as silence. */
+EkwsSummary ekws_history_summary(const EkwsHistory *history, int64_t start, int64_t end);
+
+#endif
