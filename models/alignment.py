@@ -1,4 +1,4 @@
-"""Forced alignment of phone strings from a flat start, with one Gaussian a state and a shared covariance."""
+"""Forced alignment of phone strings: with given scores, or from a flat start with one Gaussian a state."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,7 @@ class Chain:
 
 @numba.njit
 def best_path(scores: np.ndarray, states: np.ndarray) -> np.ndarray:
-    """Each frame's position in the chain, given (frames, STATES) log likelihoods."""
+    """Each frame's position in the chain, whose states are columns of the log likelihoods. Column 0 is silence."""
     frames, size = len(scores), len(states)
     total = np.full(size, -1e30)
     total[0] = 0.0
@@ -51,6 +51,18 @@ def best_path(scores: np.ndarray, states: np.ndarray) -> np.ndarray:
         path[t] = j
         j -= steps[t, j]
     return path
+
+
+def force(scores: np.ndarray, columns: np.ndarray, word_sizes: list[int]) -> tuple[np.ndarray, float]:
+    """Each frame's sound, or -1 in a pause, and how far the frames fall short of their best column on average.
+
+    `columns` is (sounds, states of a sound). A pause may come before and after every word.
+    """
+    pauses = np.cumsum([0, *word_sizes]) * columns.shape[1]
+    states = np.insert(columns.ravel(), pauses, 0)
+    path = best_path(scores, states)
+    sounds = np.insert(np.arange(columns.size) // columns.shape[1], pauses, -1)[path]
+    return sounds, float((scores.max(1) - scores[np.arange(len(scores)), states[path]]).mean())
 
 
 def _flat_start(chain: Chain, active: np.ndarray) -> np.ndarray:

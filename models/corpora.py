@@ -25,7 +25,8 @@ def _common_voice(folder: Path) -> Iterator[Recording]:
     for table in sorted(folder.rglob("validated.tsv")):
         with table.open(encoding="utf-8", newline="") as lines:
             rows = {row["path"]: row for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE)}
-        language = next(iter(rows.values()))["locale"]
+        first = next(iter(rows.values()))
+        language = first.get("locale") or first["path"].split("_")[2]  # early releases have it only in the clips' names
         for path in audio_files(table.parent / "clips"):
             row = rows.get(path.name, {"client_id": path.stem, "sentence": ""})
             yield Recording(path, row["client_id"][:32], language, row["sentence"])
@@ -48,6 +49,12 @@ def _sphinx(transcription: Path) -> Iterator[Recording]:
         yield Recording(paths[key], paths[key].parent.name, text=re.sub(r"</?s>", "", text).strip())
 
 
+def _festvox(folder: Path) -> Iterator[Recording]:
+    for key, text in re.findall(r'\(\s*(\S+)\s+"(.*)"', (folder / "etc/txt.done.data").read_text("utf-8")):
+        language = key.split("_")[0]
+        yield Recording(folder / "wav" / f"{key}.wav", folder.name, language, text.replace("+", ""))  # + marks stress
+
+
 def _words(folder: Path) -> Iterator[Recording]:
     for path in audio_files(folder):
         yield Recording(path, path.stem.split("_")[0], text=path.parent.name)
@@ -62,6 +69,7 @@ LAYOUTS: dict[str, Callable[[Path], Iterator[Recording]]] = {
     "common-voice": _common_voice,
     "kaldi": _kaldi,
     "sphinx": _sphinx,
+    "festvox": _festvox,
     "words": _words,
     "audio": _audio,
 }

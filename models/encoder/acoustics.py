@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from .store import RATE
+from .store import RATE, Store
 
 ROOM_SAMPLES = 9600
 NOISE_SAMPLES = 4 * RATE
@@ -58,25 +58,40 @@ def _notes(rng: np.random.Generator, size: int) -> np.ndarray:
     return sound
 
 
+def _clatter(rng: np.random.Generator, size: int) -> np.ndarray:
+    """Knocks, clinks and rustles, as of dishes, doors and paper, over a little steady noise."""
+    sound = _steady_noise(rng, size)
+    sound *= np.float32(10 ** rng.uniform(-2, -0.7) / sound.std())
+    for start in rng.integers(size - RATE // 10, size=rng.integers(4, 30)):
+        seconds = np.arange(min(size - start, RATE // 2), dtype=np.float32) / RATE
+        hertz = (2 ** rng.uniform(6.5, 12.9, (rng.integers(2, 8), 1))).astype(np.float32)
+        ringing = np.sin(2 * np.pi * hertz * seconds).mean(0) * np.exp(-seconds * 2 ** rng.uniform(3, 7))
+        burst = rng.standard_normal(len(seconds), np.float32) * np.exp(-seconds * 2 ** rng.uniform(3, 9))
+        sound[start : start + len(seconds)] += (ringing + burst * rng.uniform(0, 0.7)) * 10 ** rng.uniform(-0.7, 0.3)
+    return _recolour(rng, sound)
+
+
 class Acoustics:
     """Draws disturbances from banks made once. Every noise comes at unit level."""
 
-    def __init__(self, noise: np.ndarray, speech: np.ndarray, rng: np.random.Generator) -> None:
-        self._rng, self._recorded, self._speech = rng, noise, speech
-        self._rooms = [_room(rng) for _ in range(1500)]
+    def __init__(self, store: Store, speech: np.ndarray, rng: np.random.Generator) -> None:
+        self._rng, self._recorded, self._music, self._speech = rng, store.array("noise"), store.array("music"), speech
+        measured = store.array("rooms")
+        self._rooms = [*(_room(rng) for _ in range(3 * len(measured))), *measured, *measured, *measured]
         # An hour of recordings is soon learnt by heart, so most noise is altered or made up.
         made = [_steady_noise(rng, NOISE_SAMPLES) for _ in range(900)]
-        made += [self._altered() for _ in range(900)] + [self._crowd() for _ in range(250)]
-        made += [_notes(rng, NOISE_SAMPLES // 2) for _ in range(300)]
+        made += [self._altered(self._recorded) for _ in range(1000)] + [self._altered(self._music) for _ in range(300)]
+        made += [self._crowd() for _ in range(350)] + [_clatter(rng, NOISE_SAMPLES) for _ in range(400)]
+        made += [_notes(rng, NOISE_SAMPLES // 2) for _ in range(200)]
         order = rng.permutation(len(made))
         self._made = np.concatenate([made[i] / (made[i].std() + 1e-6) for i in order], dtype=np.float32)
 
-    def _altered(self) -> np.ndarray:
+    def _altered(self, bank: np.ndarray) -> np.ndarray:
         """One or two recordings, at another speed and in another colour."""
         rng, sound = self._rng, np.zeros(NOISE_SAMPLES, np.float32)
         for _ in range(rng.integers(1, 3)):
             places = np.arange(NOISE_SAMPLES) * 2 ** rng.uniform(-0.6, 0.6)
-            recorded = self._excerpt(self._recorded, int(places[-1]) + 2)
+            recorded = self._excerpt(bank, int(places[-1]) + 2)
             sound += np.interp(places, np.arange(len(recorded)), recorded)
         return _recolour(rng, sound)
 
@@ -94,12 +109,12 @@ class Acoustics:
 
     def noise(self, size: int) -> np.ndarray:
         kind = self._rng.random()
-        if kind < 0.07:
+        if kind < 0.05:
             return np.sum([self.talker(size) for _ in range(6)], axis=0) / np.float32(np.sqrt(6))
-        return self._excerpt(self._recorded if kind < 0.25 else self._made, size)
+        return self._excerpt(self._recorded if kind < 0.22 else self._music if kind < 0.33 else self._made, size)
 
     def reverberate(self, audio: np.ndarray) -> np.ndarray:
-        size = -(-(len(audio) + ROOM_SAMPLES) // 16384) * 16384
+        size = fft.next_fast_len(len(audio) + ROOM_SAMPLES, real=True)
         room = self._rooms[self._rng.integers(len(self._rooms))]
         return fft.irfft(fft.rfft(audio, size) * fft.rfft(room, size), size)[: len(audio)]
 

@@ -11,7 +11,8 @@ from edgekws._core import Core
 from edgekws.acoustic.encoder import EncoderModel
 from edgekws.decoder import tables
 from edgekws.decoder.graph import Arc, Graph
-from edgekws.decoder.search import USUAL_SIZE, Rules, Search, Verifier
+from edgekws.decoder.search import USUAL_SIZE, Rules, Search
+from edgekws.decoder.verifier import Verifier
 from edgekws.features.log_mel import FRAME_SECONDS
 
 from ..verifier import fit_verifier, log2_odds
@@ -19,7 +20,7 @@ from .trials import CONDITIONS, OTHER, TWIN, Scene, Trial
 
 RIGHT, WRONG, ALARM = "right", "wrong", "alarm"
 KINDS = (RIGHT, WRONG, OTHER, TWIN, ALARM)
-SILENT = Verifier([0.0] * len(tables.EVIDENCE), [0.0] * len(tables.EVIDENCE), [], [0.0] * (len(tables.EVIDENCE) + 1))
+SILENT = Verifier.constant()
 DIRECTIONS = {"frame_cost": -1, "state_cost": -1, "worst_stretch": -1, "last_stretch": -1, "lead": 1,
               "speech_before": -1, "speech_after": -1, "rise": 1, "fall": 1, "log_variety": 1,
               "speech_earlier": -1, "over_earlier": 1}  # fmt: skip

@@ -1,7 +1,7 @@
 """Training batches: words and phrases spliced together and disturbed, with the clean speech's targets."""
 
-from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import torch
@@ -10,46 +10,40 @@ from scipy import ndimage
 from edgekws.features import log_mel as features
 
 from .acoustics import Acoustics
+from .channel import damage
 from .network import DELAY_FRAMES
-from .store import FRAME, Store
+from .store import FRAME, Store, utterance_odds
 
 FRAMES = 168
-SILENCE_WEIGHT = 0.2
+SILENCE_WEIGHT = 0.5
 WARPS = np.exp(np.linspace(np.log(0.84), np.log(1.24), 41))  # further up than down, for children
+# Frames between pieces. After a long gap the network has no louder voice in view, and must still know noise for noise.
+GAPS, GAP_SHARES = ((0, 4), (4, 30), (30, 100)), np.cumsum([0.5, 0.38, 0.12])
 FADE = np.linspace(0, 1, 80, dtype=np.float32)
 
 
 @dataclass(frozen=True)
 class Batch:
     features: torch.Tensor  # (examples, 2 * FRAMES, BANDS); the rest are (examples, FRAMES - DELAY_FRAMES, ...)
-    targets: torch.Tensor
+    targets: torch.Tensor  # the teacher's
     pitch: torch.Tensor
     phones: torch.Tensor  # -1 where unknown
-    classes: torch.Tensor  # rows of the triphones' centres, likewise
+    parts: np.ndarray  # of the corpus's sounds; -1 where unknown or silent
+    silent: torch.Tensor
     weights: torch.Tensor
 
 
-def utterance_odds(store: Store, shares: dict[str, float]) -> np.ndarray:
-    """How often to draw each utterance, so that every corpus gets its share and no held-out speaker is heard."""
-    lengths = np.array([0 if u.held_out else u.end - u.start for u in store.utterances])
-    totals: Counter[str] = Counter()
-    for utterance, length in zip(store.utterances, lengths, strict=True):
-        totals[utterance.corpus] += length
-    odds = lengths * np.array([shares[u.corpus] / totals[u.corpus] for u in store.utterances])
-    return odds / odds.sum()
-
-
 class Examples:
-    def __init__(self, store: Store, shares: dict[str, float], seed: list[int]) -> None:
+    def __init__(self, store: Store, recipe: dict[str, Any], seed: list[int]) -> None:
         self._store, self._rng = store, np.random.default_rng(seed)
-        odds = utterance_odds(store, shares)
+        odds = utterance_odds(store, recipe)
         self._cumulative_odds = np.cumsum(odds)
         self._words = {int(i): [(start, end) for _, start, end in w] for i, w in store.read_json("words").items()}
-        self._targets, self._pitch, self._states = (store.array(name) for name in ("targets", "pitch", "states"))
-        self._active, self._silence, self._classes = (store.array(name) for name in ("active", "silence", "classes"))
+        self._teacher, self._pitch, self._phones = (store.array(name) for name in ("teacher", "pitch", "phones"))
+        self._active, self._silence, self._parts = (store.array(name) for name in ("active", "silence", "parts"))
         talkers = [store.utterances[i] for i in self._rng.choice(len(odds), 4000, p=odds)]
         speech = np.concatenate([store.audio[u.start * FRAME : u.end * FRAME] for u in talkers])
-        self._acoustics = Acoustics(store.array("noise"), speech, self._rng)
+        self._acoustics = Acoustics(store, speech, self._rng)
         self._filters = [torch.from_numpy(features.mel_filters(warp)) for warp in WARPS]
         self._band_hertz = features.mel_filters().argmax(0) * features.RATE / features.WINDOW
         self._window = torch.from_numpy(features.hann_window())
@@ -64,7 +58,7 @@ class Examples:
         if not words:
             start = int(rng.integers(utterance.start, utterance.end - 40))
             return start, min(utterance.end, start + int(rng.integers(40, 120)))
-        count = min(len(words), int(rng.integers(1, 8)))
+        count = min(len(words), int(rng.integers(1, 11)))
         first = int(np.clip(rng.integers(-1, len(words) - count + 2), 0, len(words) - count))
         start, end = words[first][0], words[first + count - 1][1]
         return (utterance.start if first == 0 else start), (utterance.end if first + count == len(words) else end)
@@ -73,7 +67,7 @@ class Examples:
         """Audio at unit level, and each frame's place in the store (-1 in a gap)."""
         rng = self._rng
         audio, source = np.zeros(frames * FRAME, np.float32), np.full(frames, -1)
-        at = int(rng.integers(16))
+        at = int(rng.integers(16) if rng.random() < 0.85 else rng.integers(16, 90))
         while at < frames:
             start, end = self._piece()
             size = min(end - start, frames - at)
@@ -83,30 +77,33 @@ class Examples:
             piece[: len(FADE)] *= FADE
             piece[-len(FADE) :] *= FADE[::-1]
             source[at : at + size] = np.arange(start, start + size)
-            at += size + int(rng.integers(4) if rng.random() < 0.5 else rng.integers(4, 36))
+            at += size + int(rng.integers(*GAPS[np.searchsorted(GAP_SHARES, rng.random())]))
         return audio, source
 
     def _disturb(self, audio: np.ndarray, with_talker: bool) -> np.ndarray:
         rng, acoustics = self._rng, self._acoustics
         if with_talker:
             audio += acoustics.talker(len(audio)) * np.float32(10 ** (-rng.uniform(6, 20) / 20))
-        if rng.random() < 0.4:
+        if rng.random() < 0.45:
             audio = acoustics.reverberate(audio)
-        if rng.random() < 0.88:
-            ratio_db = rng.uniform(2, 20) if rng.random() < (0.2 if with_talker else 0.65) else rng.uniform(20, 45)
+        if rng.random() < 0.92:
+            ratio_db = rng.uniform(-1, 16) if rng.random() < (0.2 if with_talker else 0.7) else rng.uniform(16, 45)
             audio += acoustics.noise(len(audio)) * np.float32(10 ** (-ratio_db / 20))
-        if rng.random() < 0.04:
-            audio = np.tanh(audio * np.float32(rng.uniform(0.5, 1.5)))
-        return audio
+        return damage(audio, rng)
 
-    def _example(self) -> tuple[torch.Tensor, np.ndarray, np.ndarray]:
-        """Band powers, each frame's place in the store, and each frame's weight."""
+    def _hop(self) -> int:
+        """Another hop changes the tempo and keeps the pitch. Commands are said more slowly than sentences are read."""
         rng = self._rng
-        hop = int(features.HOP * np.exp(rng.uniform(np.log(0.7), np.log(1.2))))  # the tempo changes, the pitch stays
+        octaves = rng.uniform(-0.55, 0.25) if rng.random() < 0.8 else rng.triangular(-1, -0.4, 1)
+        return int(features.HOP * 2**octaves)
+
+    def _example(self) -> tuple[torch.Tensor, np.ndarray, np.ndarray, np.ndarray]:
+        """Band powers, and for each frame its place in the store, whether it is silent, and its weight."""
+        rng, hop = self._rng, self._hop()
         audio, source = self._splice(FRAMES * hop // features.HOP + 1)
-        with_talker = rng.random() < 0.42
+        with_talker = rng.random() < 0.3
         audio = self._disturb(audio, with_talker)
-        if rng.random() < 0.1:  # a noise gate, or a file that ends with the word
+        if rng.random() < 0.05:  # a file that ends with the word
             audio *= np.repeat(source >= 0, FRAME)
         audio = np.pad(audio, (features.WINDOW - hop, 0))
         windows = torch.from_numpy(audio).unfold(0, features.WINDOW, hop)[: 2 * FRAMES] * self._window
@@ -117,22 +114,24 @@ class Examples:
 
         source = source[np.round(np.arange(FRAMES - DELAY_FRAMES) * hop / features.HOP).astype(int)]
         active = (source >= 0) & self._active[source]
+        silent = (source < 0) | ~ndimage.maximum_filter1d(active, 3)
         weights = np.where(ndimage.maximum_filter1d(active, 5), 1, SILENCE_WEIGHT)
         if with_talker:  # with no louder voice near, nothing tells that the talker is the one to ignore
             weights *= ndimage.maximum_filter1d(active, 31, origin=10, mode="constant")
-        return bands, source, weights
+        return bands, source, silent, weights
 
     def batch(self, size: int) -> Batch:
-        bands, sources, weights = zip(*(self._example() for _ in range(size)), strict=True)
-        source = np.stack(sources)
-        gap = source < 0
-        targets, pitch, phones = self._targets[source], self._pitch[source], self._states[source] // 2
-        targets[gap], pitch[gap], phones[gap] = self._silence, 0, 0
+        bands, *rest = zip(*(self._example() for _ in range(size)), strict=True)
+        source, silent, weights = map(np.stack, rest)
+        targets, pitch, phones = self._teacher[source], self._pitch[source], self._phones[source]
+        # One target for all silence: what the teacher makes of a pause cannot be heard in it.
+        targets[silent], pitch[silent], phones[silent] = self._silence, 0, 0
         return Batch(
             (torch.log2(torch.stack(bands) + features.POWER_FLOOR) - features.LOG_CENTRE) / features.LOG_SPREAD,
             torch.from_numpy(targets).float(),
             torch.from_numpy(pitch).float(),
             torch.from_numpy(phones).long(),
-            torch.from_numpy(np.where(gap, -1, self._classes[source])).long(),
-            torch.from_numpy(np.stack(weights)).float(),
+            np.where(silent, -1, self._parts[source]),
+            torch.from_numpy(silent),
+            torch.from_numpy(weights).float(),
         )

@@ -13,6 +13,8 @@ WIDTH, HIDDEN = 128, 256
 TAPS = (5, 7, 9, 9, 11, 11, 13, 13)
 DELAY_FRAMES = 7  # output frame t describes input frame t - 7: the look-ahead that a causal network gets
 PHONETIC, TONAL = 126, 2  # the embedding's two parts
+DIMENSIONS = PHONETIC + TONAL
+TONAL_WEIGHT = 0.2  # of the pitch's slope and height, which lie within ±1, beside a phonetic part of unit length
 
 
 class Block(nn.Module):
@@ -23,12 +25,11 @@ class Block(nn.Module):
         self.norm = nn.BatchNorm1d(WIDTH)
         self.expand = nn.Linear(WIDTH, HIDDEN)
         self.project = nn.Linear(HIDDEN, WIDTH)
-        self.project.weight.data *= 0.5
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         mixed = Depthwise.apply(functional.pad(x, (0, 0, self.taps - 1, 0)), self.mix_time.weight)
-        mixed = self.norm(mixed.flatten(0, 1)).view_as(x)
-        return x + self.project(functional.relu(self.expand(mixed)))
+        mixed = self.norm(mixed.flatten(0, 1))
+        return x + self.project(functional.relu_(self.expand(mixed))).view_as(x)
 
 
 class Encoder(nn.Module):
@@ -36,13 +37,13 @@ class Encoder(nn.Module):
         super().__init__()
         self.stem = nn.Linear(4 * BANDS, WIDTH)
         self.blocks = nn.Sequential(*map(Block, TAPS))
-        self.embedding = nn.Linear(WIDTH, PHONETIC + TONAL)
+        self.embedding = nn.Linear(WIDTH, DIMENSIONS)
         self.phones = nn.Linear(WIDTH, len(PHONES))
         self.articulation = nn.Linear(WIDTH, len(ARTICULATION))
-        self.embedding.weight.data *= 0.2
+        self._gains = torch.tensor([1.0] * PHONETIC + [TONAL_WEIGHT] * TONAL)
 
     def forward(self, features: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
         """(batch, 2 * frames, BANDS) to each frame's embedding, phone logits and articulatory logits."""
         pairs = features.reshape(len(features), -1, 2 * BANDS)
         x = self.blocks(self.stem(torch.cat([functional.pad(pairs, (0, 0, 1, -1)), pairs], -1)))
-        return self.embedding(x), self.phones(x), self.articulation(x)
+        return self.embedding(x) * self._gains, self.phones(x), self.articulation(x)

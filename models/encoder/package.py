@@ -10,15 +10,18 @@ import numpy as np
 import torch
 
 from edgekws.acoustic.bundle import write_bundle
+from edgekws.acoustic.encoder import TEXT_MODEL
+from edgekws.acoustic.model import VERIFIER, WORD_VERIFIER
 from edgekws.decoder.dtw import unit_rows
-from edgekws.decoder.search import Verifier
+from edgekws.decoder.verifier import Verifier
 from edgekws.export.encoder_bundle import network_files
 from edgekws.export.weights import Weights
 from edgekws.features import log_mel as features
 from edgekws.text.phones import ARTICULATION, PHONES
 
+from . import weights as saved
 from .examples import Examples
-from .network import DELAY_FRAMES
+from .network import DELAY_FRAMES, TONAL, TONAL_WEIGHT
 from .store import Store
 
 EXAMPLES = 512
@@ -35,20 +38,32 @@ def background_units(embeddings: np.ndarray, silence: np.ndarray, count: int, rn
     return units
 
 
-def encoder_files(store: Store, recipe: dict[str, Any], state: dict[str, np.ndarray]) -> dict[str, bytes]:
-    weights = Weights.from_training(state, recipe["tonal_weights"])
-    batch = Examples(store, {c["name"]: c["share"] for c in recipe["speech"]}, [recipe["seed"]]).batch(EXAMPLES)
+def encoder_files(store: Store, recipe: dict[str, Any], path: Path) -> dict[str, bytes]:
+    """Of the weights in this file."""
+    encoder_arrays, text_arrays = saved.split(path)
+    weights = Weights.from_training(encoder_arrays, [TONAL_WEIGHT] * TONAL)
+    batch = Examples(store, recipe, [recipe["seed"]]).batch(EXAMPLES)
     examples = list(batch.features.numpy())
     embeddings = np.stack([weights.run(example)[0][DELAY_FRAMES:] for example in examples])
-    silence = np.zeros(embeddings.shape[-1], np.float32)
-    silence[: len(store.array("silence"))] = store.array("silence")
-    speech = embeddings[batch.weights.numpy() == 1].astype(np.float32)
+    speech = embeddings[(batch.weights.numpy() == 1) & ~batch.silent.numpy()].astype(np.float32)
     units = io.BytesIO()
-    np.save(units, background_units(speech, silence, recipe["units"], np.random.default_rng(0)).astype(np.float16))
-    return network_files(weights, examples[:128]) | {"units.npy": units.getvalue()}
+    centres = background_units(speech, store.array("silence"), recipe["units"], np.random.default_rng(0))
+    np.save(units, centres.astype(np.float16))
+    return network_files(weights, examples[:128]) | {"units.npy": units.getvalue(), TEXT_MODEL: text_file(text_arrays)}
 
 
-def write(folder: Path, recipe: dict[str, Any], files: dict[str, bytes], verifier: Verifier) -> None:
+def text_file(arrays: dict[str, np.ndarray]) -> bytes:
+    halved = {name: array if name == "traits" else array.astype(np.float16) for name, array in arrays.items()}
+    np.savez(file := io.BytesIO(), allow_pickle=False, **halved)
+    return file.getvalue()
+
+
+def verifier_files(verifier: Verifier, word_verifier: Verifier | None) -> dict[str, bytes]:
+    both = {VERIFIER: verifier, WORD_VERIFIER: word_verifier}
+    return {name: json.dumps(asdict(one)).encode() for name, one in both.items() if one}
+
+
+def write(folder: Path, recipe: dict[str, Any], files: dict[str, bytes]) -> None:
     settings = {
         "kind": "encoder",
         "front_end": {"rate": features.RATE, "window": features.WINDOW, "hop": features.HOP, "bands": features.BANDS},
@@ -57,4 +72,4 @@ def write(folder: Path, recipe: dict[str, Any], files: dict[str, bytes], verifie
         "articulation": " ".join(ARTICULATION),
         **recipe["bundle"],
     }
-    write_bundle(folder, settings, files | {"verifier.json": json.dumps(asdict(verifier)).encode()})
+    write_bundle(folder, settings, files)

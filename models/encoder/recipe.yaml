@@ -1,24 +1,27 @@
 # The default encoder. Paths are relative to the corpus folder; models/README.md says where each corpus comes from.
 seed: 1
-held_out_percent: 10   # of speakers; calibration uses them, and no training does
+set_aside: {speakers_percent: 10, languages: [eu, ia, ky]}   # calibration uses them, and no training does
 speech:                # share: the part of the training examples drawn from a corpus
-  - {name: common-voice, layout: common-voice, paths: [common-voice], share: 0.44}
-  - {name: common-voice-en, layout: common-voice, paths: [common-voice-en], share: 0.26}
-  - {name: speechocean, layout: kaldi, paths: [speechocean762], share: 0.11}
-  - {name: librispeech, layout: audio, paths: [librispeech], share: 0.05}
-  - {name: an4, layout: sphinx, paths: [an4/etc/an4_train.transcription], share: 0.03}
-  - {name: speech-commands, layout: words, paths: [speech-commands-a, speech-commands-b], share: 0.06}
-  - {name: espeak, layout: espeak, paths: [common-voice], share: 0.05}
+  - {name: common-voice, layout: common-voice, paths: [common-voice], share: 0.33}
+  - {name: common-voice-en, layout: common-voice, paths: [common-voice-en], share: 0.32}
+  - {name: common-voice-zh, layout: common-voice, paths: [common-voice-zh], share: 0.14}
+  - {name: speechocean, layout: kaldi, paths: [speechocean762], share: 0.07}
+  - {name: librispeech, layout: audio, paths: [librispeech], share: 0.02}
+  - {name: festvox-ru, layout: festvox, paths: [festvox-ru], share: 0.015}
+  - {name: an4, layout: sphinx, paths: [an4/etc/an4_train.transcription], share: 0.03, word_by_word: true}
+  - {name: speech-commands, layout: words, paths: [speech-commands-a, speech-commands-b], share: 0.05}
+  - {name: espeak, layout: espeak, paths: [common-voice], share: 0.025}
 noise: [esc-10, household, ambience]
-targets: {steps: 1000, anchoring: 1.0}
-training: {steps: 40000, batch: 32, learning_rate: 0.004}
-tonal_weights: [0.2, 0.2]
+music: [free-music, naev-music]
+rooms: [aachen-rooms, ir-library]
+training: {steps: 10000, batch: 32, learning_rate: 0.003}
 units: 256
 bundle:
   scoring: {speech_below: 0.5, silence_above: 0.9, full_confidence: 0.8, max_cost: 0.5}
   margin_frames: 3
   confusable_above: 0.8
   word_models: {stay_cost: 0.12, pause_stay_cost: 0.03, alike_above: 0.5}
+  typed_words: {slowness_alone: 1.2, slowness_in_phrase: 1.0, stay_cost: 0.06, same_above: 0.95}
   search: {reward: 0.21, skip_cost: 0.04, pause_cost: 0.15, word_cost: 0.1, beam: 2.0, word_beam: 6.0, gate: -0.03,
            patience: 1.0, size_penalty: 0.5}
 calibration:

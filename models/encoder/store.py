@@ -1,11 +1,13 @@
 """The work folder: all speech end to end on one 20 ms frame grid, with per-frame arrays beside it."""
 
 import json
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 RATE = 16000
 FRAME = 320
@@ -37,6 +39,22 @@ class Store:
 
     def samples(self, start: int, end: int) -> np.ndarray:
         return self.audio[start * FRAME : end * FRAME].astype(np.float32) / 32768
+
+    def spread(self, values: ArrayLike) -> np.ndarray:
+        """A value for each utterance to one for each frame."""
+        return np.repeat(values, [utterance.end - utterance.start for utterance in self.utterances])
+
+
+def utterance_odds(store: Store, recipe: dict[str, Any]) -> np.ndarray:
+    """How often to draw each utterance, so that every corpus gets its share and no held-out speaker is heard."""
+    shares = {corpus["name"]: corpus["share"] for corpus in recipe["speech"]}
+    # An utterance without a transcript teaches less.
+    lengths = np.array([0 if u.held_out else (u.end - u.start) * (1 if u.text else 0.3) for u in store.utterances])
+    totals: Counter[str] = Counter()
+    for utterance, length in zip(store.utterances, lengths, strict=True):
+        totals[utterance.corpus] += length
+    odds = lengths * np.array([shares[u.corpus] / totals[u.corpus] for u in store.utterances])
+    return odds / odds.sum()
 
 
 def frame_levels(audio: np.ndarray) -> np.ndarray:

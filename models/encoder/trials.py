@@ -47,7 +47,7 @@ class Simulator:
         self._store, self._model, self._lexicons, self._rng = store, model, lexicons, np.random.default_rng(seed)
         held_out = [u for u in store.utterances if u.held_out and u.corpus.startswith(("common-voice", "libri"))]
         speech = np.concatenate([store.audio[(u.start + 10) * FRAME : (u.end - 8) * FRAME] for u in held_out])
-        self._acoustics = Acoustics(store.array("noise"), speech, self._rng)
+        self._acoustics = Acoustics(store, speech, self._rng)
 
     def _noise(self, size: int, below_db: float, talker: bool = False) -> np.ndarray:
         source = self._acoustics.talker if talker else self._acoustics.noise

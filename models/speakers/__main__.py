@@ -35,7 +35,7 @@ def _train(store: Store, recipe: dict[str, Any]) -> dict[str, bytes]:
     from . import network  # only this stage needs torch
 
     rngs = [np.random.default_rng([recipe["seed"], stage]) for stage in range(CALIBRATING)]
-    acoustics = Acoustics(store.array("noise"), store.audio, rngs[GATHERING])
+    acoustics = Acoustics(store, store.audio, rngs[GATHERING])
     found = frames.gather(store, recipe, acoustics, rngs[GATHERING])
     mixture = background.train(cepstra(found.powers[found.positions]), recipe["mixture"], rngs[BACKGROUND])
     layers = network.train(found, recipe["network"], rngs[TRAINING])

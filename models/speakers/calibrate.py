@@ -35,7 +35,7 @@ String = tuple[Utterance, dict[Hashable, Span]]
 class Simulation:
     def __init__(self, store: Store, recipe: dict[str, Any], rng: np.random.Generator) -> None:
         self._store, self._rng = store, rng
-        self._acoustics = Acoustics(store.array("noise"), store.audio, rng)
+        self._acoustics = Acoustics(store, store.audio, rng)
         self.encoder = default_encoder()
         self._labelled = store.read_json("words")
         words = list_words(store, self._labelled, recipe["corpora"])

@@ -12,7 +12,6 @@ from edgekws.speakers.spectra import band_powers, telling_frames
 from ..encoder.acoustics import Acoustics
 from ..encoder.store import Store
 
-STATES_A_PHONE = 2
 MAX_FRAMES = 300  # of an utterance: more speakers teach more than more speech does
 
 
@@ -36,18 +35,18 @@ def disturbed(audio: np.ndarray, acoustics: Acoustics, rng: np.random.Generator)
 
 def gather(store: Store, recipe: dict[str, Any], acoustics: Acoustics, rng: np.random.Generator) -> Frames:
     """From the speakers who are not held out and have two or more labelled utterances."""
-    states, by_speaker = store.array("states"), defaultdict(list)
+    labels, by_speaker = store.array("phones"), defaultdict(list)
     for utterance in store.utterances:
         span = slice(utterance.start, min(utterance.end, utterance.start + MAX_FRAMES))
-        if utterance.corpus in recipe["corpora"] and not utterance.held_out and states[span].max() > 0:
+        if utterance.corpus in recipe["corpora"] and not utterance.held_out and labels[span].max() > 0:
             by_speaker[utterance.speaker].append(span)
     parts, labels, at = list[np.ndarray](), [], 0
     for speaker, spans in enumerate(spans for spans in by_speaker.values() if len(spans) > 1):
         for span in spans[: recipe["utterances_a_speaker"]]:
-            spoken = states[span] > 0
+            spoken = labels[span] > 0
             powers = band_powers(to_pcm(disturbed(store.samples(span.start, span.stop), acoustics, rng)), spoken)
             told = telling_frames(powers, spoken)
-            phones = states[span][told] // STATES_A_PHONE
+            phones = labels[span][told]
             labels.append(np.stack(np.broadcast_arrays(at + told, speaker, len(parts), phones)))
             parts.append(powers)
             at += len(powers)

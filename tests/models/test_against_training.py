@@ -1,6 +1,5 @@
 """What ships computes what was trained."""
 
-import importlib.resources
 import importlib.util
 
 import numpy as np
@@ -27,18 +26,12 @@ def torch():
 
 
 def test_the_shipped_onnx_graph_streams_what_pytorch_gives_in_one_batch(torch):
-    from ruamel.yaml import YAML
+    from edgekws.models.encoder import weights
 
-    from edgekws.models import encoder as recipe_package
-    from edgekws.models.encoder.network import TONAL, Encoder
-
-    folder = importlib.resources.files(recipe_package)
-    encoder = Encoder().eval()
-    encoder.load_state_dict({name: torch.from_numpy(array) for name, array in np.load(folder / "weights.npz").items()})
+    encoder = weights.load(weights.SHIPPED)[0].eval()
     pcm = to_pcm(speak("please switch the kitchen light off"))
     with torch.no_grad():
         expected = encoder(torch.from_numpy(log_mel.LogMel().push(pcm))[None])[0][0].numpy()
-    expected[:, -TONAL:] *= YAML(typ="safe").load(folder / "recipe.yaml")["tonal_weights"]
     streamed = open_network(open_model().bundle, "onnx").push(pcm)[:, :-1] / tables.EMBEDDING_ONE
     assert streamed == pytest.approx(expected, abs=1e-3)
 
@@ -89,22 +82,54 @@ def test_pitch_targets_follow_a_known_glide():
     assert pitch.contour(voice)[settled].min() > 0.3 > -0.3 > pitch.contour(voice[::-1])[settled].max()
 
 
-def test_the_contrasts_reward_a_frames_own_target_and_its_triphones_centre(torch):
-    from edgekws.models.encoder import train
+def test_the_contrasts_reward_a_frames_own_target_and_its_own_state(torch):
+    from edgekws.models.encoder import losses
     from edgekws.models.encoder.examples import Batch
-    from edgekws.models.encoder.network import DELAY_FRAMES, PHONETIC, TONAL
+    from edgekws.models.encoder.network import DELAY_FRAMES, DIMENSIONS, TONAL
 
     torch.manual_seed(0)
     shape, unit = (20, 150), torch.nn.functional.normalize
-    targets, centres = unit(torch.randn(*shape, PHONETIC), dim=2), unit(torch.randn(300, PHONETIC))
-    classes = torch.randint(-1, len(centres), shape)
-    batch = Batch(None, targets, torch.zeros(*shape, TONAL), torch.zeros(shape).long(), classes, torch.ones(shape))
+    targets, vectors = unit(torch.randn(*shape, DIMENSIONS), dim=2), unit(torch.randn(300, DIMENSIONS))
+    own, zeros = torch.randint(len(vectors), shape), torch.zeros(shape)
+    batch = Batch(None, targets, torch.zeros(*shape, TONAL), zeros.long(), None, zeros.bool(), zeros + 1)
+    states = losses.States(vectors, torch.arange(own.numel()), own.flatten(), torch.zeros(()))
 
-    def losses(phonetic):
-        embedding = torch.nn.functional.pad(phonetic, (0, TONAL, DELAY_FRAMES, 0))
-        labels = [torch.zeros(*embedding.shape[:2], size) for size in train.FEATURE_TABLE.shape]
-        return train.losses((embedding, *labels), batch, centres)
+    def terms(frames):
+        embedding = torch.nn.functional.pad(frames, (0, 0, DELAY_FRAMES, 0))
+        labels = [torch.zeros(*embedding.shape[:2], size) for size in losses.FEATURE_TABLE.shape]
+        return losses.losses((embedding, *labels), [], batch, states)
 
-    own, central = losses(targets), losses(centres[classes])
-    assert own["segments"] < 0.1 < 5 < central["segments"]
-    assert central["triphones"] < 0.1 < 5 < own["triphones"]
+    assert terms(vectors[own])["states"] < 0.1 < 5 < terms(targets)["states"]
+    assert terms(targets)["segments"] < 0.1 < 5 < terms(targets.flip(0))["segments"]
+
+
+def test_muon_steps_as_pytorchs_does(torch):
+    from edgekws.models.encoder.muon import Muon
+
+    torch.manual_seed(0)
+    start = [torch.randn(shape) for shape in ((8, 24), (24, 8))]
+    ours, theirs = ([matrix.clone().requires_grad_() for matrix in start] for _ in range(2))
+    optimisers = Muon(ours, 0.1), torch.optim.Muon(theirs, weight_decay=0.1, adjust_lr_fn="match_rms_adamw")
+    for _ in range(3):
+        for one, other in zip(ours, theirs, strict=True):
+            one.grad = other.grad = torch.randn_like(one)
+        for optimiser in optimisers:
+            optimiser.param_groups[0]["lr"] = 0.5
+            optimiser.step()
+    assert (ours[0] - start[0]).abs().max() > 0.3
+    torch.testing.assert_close(ours, theirs, atol=0.03, rtol=0)
+
+
+def test_the_shipped_text_model_predicts_what_pytorch_does(torch):
+    from edgekws.acoustic.text_model import PAUSE, REACH, UNKNOWN, TextModel
+    from edgekws.models.encoder import weights
+    from edgekws.text.sounds import Pronunciation, language_traits, sounds_of
+
+    word, network = Pronunciation("kˈɪtʃɪn", "en-gb"), weights.load(weights.SHIPPED)[1]
+    sounds = [sound.traits for sound in sounds_of(word)]
+    network.learn_kinds([*[PAUSE] * REACH, *sounds, *[UNKNOWN] * REACH, language_traits(word.language)])
+    windows = [[*range(at, at + 2 * REACH + 1), len(sounds) + 2 * REACH] for at in range(len(sounds))]
+    vectors, expected = (output.detach().numpy() for output in network(torch.tensor(windows)))
+    shipped = TextModel(np.load(open_model().bundle.folder / "text_model.npz")).predict(word, PAUSE, UNKNOWN)
+    assert shipped.vectors == pytest.approx(vectors, abs=0.003)
+    assert np.log(shipped.lengths) == pytest.approx(expected[:, 0], abs=0.01)

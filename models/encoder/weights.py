@@ -1,0 +1,35 @@
+"""The encoder's and the text model's weights in one file, from which training can go on."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from .network import Encoder
+from .text_network import TextNetwork
+
+SHIPPED = Path(__file__).with_name("weights.npz")
+TEXT = "text."
+
+
+def split(path: Path) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The encoder's arrays, and the text model's, of which a file may have none."""
+    with np.load(path) as arrays:
+        encoder = {name: array for name, array in arrays.items() if not name.startswith(TEXT)}
+        return encoder, {name.removeprefix(TEXT): arrays[name] for name in arrays if name not in encoder}
+
+
+def load(path: Path) -> tuple[Encoder, TextNetwork | None]:
+    (encoder_arrays, text_arrays), encoder = split(path), Encoder()
+    text = TextNetwork(text_arrays.pop("traits").tolist()) if text_arrays else None
+    for network, arrays in ((encoder, encoder_arrays), (text, text_arrays)):
+        if network:
+            network.load_state_dict({name: torch.from_numpy(array) for name, array in arrays.items()})
+    return encoder, text
+
+
+def save(path: Path, encoder: Encoder, text: TextNetwork) -> None:
+    tensors = encoder.state_dict() | text.state_dict(prefix=TEXT)
+    arrays = {name: tensor.numpy() for name, tensor in tensors.items()} | {f"{TEXT}traits": np.array(text.traits)}
+    np.savez(unfinished := path.with_name(f"unfinished-{path.name}"), **arrays)
+    unfinished.replace(path)
