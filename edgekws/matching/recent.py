@@ -24,5 +24,5 @@ class Recent:
             self._size += len(chunk)
 
     def between(self, start: int, stop: int) -> np.ndarray:
-        """A copy, counted from the start of the stream. What has not come yet is left out."""
-        return self._items[: self._size][start - self._first : stop - self._first].copy()
+        """A copy, counted from the start of the stream. What is no longer kept, or has not come yet, is left out."""
+        return self._items[: self._size][max(0, start - self._first) : max(0, stop - self._first)].copy()

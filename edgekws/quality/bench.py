@@ -7,9 +7,8 @@ import numpy as np
 
 from ..audio.conversion import RATE
 from ..base.detection import Detection
-from ..recognition.live import reportable
 from ..recognition.loading import LoadedVocabulary
-from ..recognition.recognizer import Recognizer
+from ..recognition.recognizer import Recognizer, reportable
 from ..vocabulary.snapshot import Snapshot
 
 LEAD_SECONDS = 0.3  # of silence before a clip, which may be cut tight

@@ -189,6 +189,11 @@ class Recognizer:
         )
 
 
+def reportable(recognizer: Recognizer) -> list[str]:
+    """The commands and phrases that a recognizer can report."""
+    return [name for name in recognizer._search.commands if name not in recognizer._counter_examples]
+
+
 def check_active(commands: Iterable[str] | None, known: Collection[str]) -> frozenset[str] | None:
     if commands is None:
         return None

@@ -57,6 +57,16 @@ def test_the_recent_past_is_kept_whatever_the_chunks():
     assert 1000 < at <= len(stream)
 
 
+def test_what_is_no_longer_kept_is_left_out():
+    stream, recent = np.arange(1000), Recent(50)
+    recent.push(stream[:100])
+    assert recent.between(-5, 10).tolist() == list(range(10))
+    for chunk in np.split(stream[100:], 9):
+        recent.push(chunk)
+    assert recent.between(840, 1000).tolist() == list(range(850, 1000))
+    assert not len(recent.between(700, 840))
+
+
 def test_equal_error_rate():
     same = [False] * 4 + [True] * 4
     assert equal_error_rate([1, 2, 3, 4, 5, 6, 7, 8], same) == 0

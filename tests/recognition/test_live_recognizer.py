@@ -7,6 +7,7 @@ from cli_support import PATIENCE, silence, spaced
 from conftest import KITCHEN, enroll_spoken, speak
 
 from edgekws import Recognizer, Vocabulary
+from edgekws.recognition import live as live_module
 from edgekws.recognition.live import LiveRecognizer
 
 
@@ -33,6 +34,76 @@ def test_a_reload_at_any_moment_neither_loses_nor_repeats_a_command(kitchen, cut
     found += live.feed(audio[round(cut * 16000) :])
     assert [d.command for d in found] == [d.command for d in expected] == list(KITCHEN[1:])
     assert [d.end for d in found] == pytest.approx([d.end for d in expected], abs=0.1)
+
+
+def test_a_change_during_a_reload_is_not_missed(kitchen, monkeypatch):
+    """Here the change undoes another, so that the files are the same after the reload as before it."""
+    live, load, file = LiveRecognizer(kitchen), live_module.load_vocabulary, kitchen / "settings.yaml"
+    file.unlink(missing_ok=True)
+
+    def load_while_the_settings_come_and_go(vocabulary):
+        monkeypatch.undo()
+        file.write_text("commands: {lights on: {threshold: 1}}\n")
+        loaded = load(vocabulary)
+        file.unlink()
+        return loaded
+
+    monkeypatch.setattr(live_module, "load_vocabulary", load_while_the_settings_come_and_go)
+    assert live.reload() and heard(live, speak(KITCHEN[0])) == [KITCHEN[0]]
+
+
+def test_a_reload_cannot_overtake_the_callback_of_the_one_before(kitchen):
+    told, second = [], threading.Thread(target=lambda: live.reload())
+
+    def on_reload():
+        commands = live.commands
+        if threading.current_thread() is not second:
+            Vocabulary(kitchen).remove(KITCHEN[0])
+            second.start()
+            second.join(0.5)  # its chance to overtake
+        told.append(commands)
+
+    live = LiveRecognizer(kitchen, on_reload=on_reload)
+    live.reload()
+    second.join(PATIENCE)
+    assert told == [list(KITCHEN), list(KITCHEN[1:])]
+
+
+def test_the_thread_that_loads_replays_the_past_while_audio_goes_on(kitchen, monkeypatch):
+    audio, feed = np.concatenate([silence(10), spaced(speak(KITCHEN[1]))]), Recognizer.feed
+    [expected] = Recognizer(Vocabulary(kitchen)).feed(audio)
+    cut = round((expected.start + expected.end) / 2 * 16000)
+    live, fed_here, replaying, go_on = LiveRecognizer(kitchen), [], threading.Event(), threading.Event()
+    live.feed(audio[: cut - 1600])
+
+    def watched_feed(recognizer, chunk):
+        if threading.current_thread() is loader:
+            replaying.set()
+            go_on.wait(PATIENCE)
+        else:
+            fed_here.append(len(chunk))
+        return feed(recognizer, chunk)
+
+    monkeypatch.setattr(Recognizer, "feed", watched_feed)
+    live.on_reload, loader = replaying.set, threading.Thread(target=live.reload)
+    loader.start()
+    assert replaying.wait(PATIENCE)
+    found = live.feed(audio[cut - 1600 : cut])
+    go_on.set()
+    loader.join(PATIENCE)
+    found += live.feed(audio[cut:])
+    assert sum(fed_here) == len(audio) - cut + 1600
+    assert [(d.command, d.end) for d in found] == [(KITCHEN[1], pytest.approx(expected.end, abs=0.1))]
+
+
+@pytest.mark.parametrize(("end_of_input", "clock"), [("flush", 5), ("reset", 0)])
+def test_the_replay_is_dropped_if_the_input_ends_meanwhile(kitchen, end_of_input, clock):
+    live, audio = LiveRecognizer(kitchen), spaced(speak(KITCHEN[1]))
+    live.feed(silence(5))
+    assert live.reload()
+    getattr(live, end_of_input)()
+    [expected], [found] = Recognizer(Vocabulary(kitchen)).feed(audio), live.feed(audio)
+    assert found.start == pytest.approx(clock + expected.start, abs=0.05)
 
 
 def test_what_was_said_before_its_enrolment_is_not_reported(kitchen):
