@@ -21,7 +21,8 @@ from edgekws.audio.conversion import to_pcm
 from edgekws.audio.files import read_clip
 from edgekws.base.errors import InputError
 from edgekws.features.log_mel import FRAME
-from edgekws.models import alignment, corpora, espeak
+from edgekws.models import alignment, corpora
+from edgekws.text.phonemes import transcribe
 from edgekws.text.phones import phones_of
 
 WORDS = (*DIGITS, "oh")
@@ -29,22 +30,22 @@ LONGEST = 12  # digits in the phrase
 MOST_STRINGS = 30  # for one enrolment; the test part has fewer
 SHORTEST_CUT_FRAMES = 6
 
-Utterance = tuple[str, list[str], np.ndarray]  # speaker, words, audio
-Trial = tuple[dict[str, list[np.ndarray]], list[Utterance]]  # takes, and what they are tested on
+DigitString = tuple[str, list[str], np.ndarray]  # speaker, words, audio
+DigitTest = tuple[dict[str, list[np.ndarray]], list[DigitString]]  # takes, and what they are tested on
 
 
-def digit_strings(an4: Path, part: str) -> list[Utterance]:
+def digit_strings(an4: Path, part: str) -> list[DigitString]:
     recordings = corpora.LAYOUTS["sphinx"](an4 / "etc" / f"an4_{part}.transcription")
     chosen = [recording for recording in recordings if set(recording.text.lower().split()) <= set(WORDS)]
     return [(one.speaker, one.text.lower().split(), read_clip(one.path, 60)) for one in chosen]
 
 
-def cut_words(utterances: Sequence[Utterance]) -> WordSet:
+def cut_words(utterances: Sequence[DigitString]) -> WordSet:
     """By forced alignment. Cuts that enrolment refuses are left out."""
     model = open_model()
     assert isinstance(model, EncoderModel)
-    phones = dict(zip(WORDS, map(phones_of, espeak.pronounce(list(WORDS), "en-us")), strict=True))
-    chains = [alignment.Chain.of([phones[word] for word in words]) for _, words, _ in utterances]
+    phones = dict(zip(WORDS, map(phones_of, transcribe(list(WORDS), "en-us")), strict=True))
+    chains = [alignment.StateSequence.of([phones[word] for word in words]) for _, words, _ in utterances]
     encodings = [model.encode(to_pcm(audio)) for _, _, audio in utterances]
     paths, _ = alignment.align([e.embeddings for e in encodings], chains, [e.phones[:, 0] < 0.5 for e in encodings])
     cuts: WordSet = {word: defaultdict(list) for word in WORDS}
@@ -59,7 +60,7 @@ def cut_words(utterances: Sequence[Utterance]) -> WordSet:
     return cuts
 
 
-def an4_trials(cuts: WordSet, tests: Sequence[Utterance], count: int) -> Iterator[Trial]:
+def an4_trials(cuts: WordSet, tests: Sequence[DigitString], count: int) -> Iterator[DigitTest]:
     rng = np.random.default_rng(1)
     for _ in range(count):
         owners = {word: pick(sorted(cuts[word]), 3, rng) for word in WORDS}
@@ -68,7 +69,7 @@ def an4_trials(cuts: WordSet, tests: Sequence[Utterance], count: int) -> Iterato
         yield takes, pick([test for test in tests if test[0] not in enrolled], MOST_STRINGS, rng)
 
 
-def joined_trials(words: WordSet) -> Iterator[Trial]:
+def joined_trials(words: WordSet) -> Iterator[DigitTest]:
     rng = np.random.default_rng(2)
     for speaker in sorted(words["one"]):
         clips = {word: pick(words[word][speaker], len(words[word][speaker]), rng) for word in DIGITS}
@@ -90,7 +91,7 @@ def word_errors(said: Sequence[str], heard: Sequence[str]) -> int:
     return row[-1]
 
 
-def measure(trials: Iterator[Trial]) -> Mapping[str, float]:
+def measure(trials: Iterator[DigitTest]) -> Mapping[str, float]:
     words = errors = strings = whole = 0
     for takes, tests in trials:
         settings = {"slots": {"digit": list(takes)}, "phrases": {"number": f"<digit>{{1,{LONGEST}}}"}}

@@ -12,11 +12,11 @@ from edgekws.acoustic import takes
 from edgekws.acoustic.trained.model import TrainedModel
 from edgekws.acoustic.trained.states import Templates
 from edgekws.audio.files import read_clip
-from edgekws.decoder import itakura, tables
+from edgekws.decoder import dtw, tables
 from edgekws.decoder.search import Rules, Search
 from edgekws.features.log_mel import FRAME
+from edgekws.models.compiled import itakura_path
 from edgekws.models.trainers.calibration import word_graph
-from edgekws.models.trainers.segments import align
 
 COMMANDS, TESTS = 10, 4
 SCENARIOS = [f"{name}{count}" for name in ("same", "cross", "pooled") for count in (1, 3)]
@@ -27,7 +27,7 @@ Classifier = Callable[[Path], str]
 
 
 @dataclass(frozen=True)
-class Trial:
+class Draw:
     takes: dict[str, list[Path]]
     tests: dict[str, list[tuple[str, Path]]]  # by scenario
 
@@ -39,7 +39,7 @@ def word_set(folder: Path) -> WordSet:
     return words
 
 
-def draw(words: WordSet, vocabularies: int, pooled_only: bool = False) -> Iterator[Trial]:
+def draw(words: WordSet, vocabularies: int, pooled_only: bool = False) -> Iterator[Draw]:
     """same: one speaker enrols and tests. cross: others test. pooled: each take is another speaker's; others test."""
     rng = np.random.default_rng(1)
 
@@ -59,9 +59,9 @@ def draw(words: WordSet, vocabularies: int, pooled_only: bool = False) -> Iterat
             chosen = pick(sorted(words), COMMANDS)
             if not pooled_only:
                 own = {word: pick(words[word][speakers[number % len(speakers)]], count) for word in chosen}
-                yield Trial(own, {f"same{count}": tests(own, True), f"cross{count}": tests(own, False)})
+                yield Draw(own, {f"same{count}": tests(own, True), f"cross{count}": tests(own, False)})
             mixed = {w: [pick(words[w][s], 1)[0] for s in pick(sorted(words[w]), count)] for w in chosen}
-            yield Trial(mixed, {f"pooled{count}": tests(mixed, False)})
+            yield Draw(mixed, {f"pooled{count}": tests(mixed, False)})
 
 
 class Judge:
@@ -114,7 +114,9 @@ class Judge:
             rows = self._spoken(path)
             costs, weights = templates.distance(rows[:, :-1], states[:, :-1]).T, templates.energy_weights(rows[:, -1])
             distances = [
-                itakura.weighted_distance(part, align(np.ascontiguousarray(part), itakura.SLACK), chain[:, -1], weights)
+                dtw.weighted_distance(
+                    part, itakura_path(np.ascontiguousarray(part), dtw.ITAKURA_SLACK), chain[:, -1], weights
+                )
                 for part, chain in zip(np.split(costs, cuts), words.values(), strict=True)
             ]
             return list(words)[np.argmin(distances)]
@@ -122,7 +124,7 @@ class Judge:
         return classify
 
 
-def mark(trials: Sequence[Trial], enrol: Callable[[Mapping[str, list[Path]]], Classifier]) -> Marks:
+def mark(trials: Sequence[Draw], enrol: Callable[[Mapping[str, list[Path]]], Classifier]) -> Marks:
     marks: Marks = defaultdict(list)
     for trial in trials:
         classify = enrol(trial.takes)

@@ -19,7 +19,7 @@ os.environ.setdefault("TQDM_DISABLE", "1")
 
 import numpy as np
 from method_list import ARTICULATION_ROWS, FINDINGS, METHODS, TYPED_ROWS, Method
-from method_trials import SCENARIOS, Judge, Marks, Trial, WordSet, draw, mark, percent, word_set
+from method_trials import SCENARIOS, Draw, Judge, Marks, WordSet, draw, mark, percent, word_set
 from spoken_words import DIGITS
 
 from edgekws.acoustic import takes
@@ -28,7 +28,6 @@ from edgekws.audio.conversion import RATE, to_pcm
 from edgekws.audio.files import read_clip
 from edgekws.base.yaml_nodes import parse_yaml
 from edgekws.decoder.search import Rules
-from edgekws.models import espeak
 from edgekws.models.trainers import posteriors
 from edgekws.models.trainers.bundle import write_model
 from edgekws.models.trainers.corpus import Corpus
@@ -36,6 +35,7 @@ from edgekws.models.trainers.layouts import Recording, list_corpus
 from edgekws.models.trainers.pipeline import Trainer
 from edgekws.models.trainers.recipe import Step, parse_recipe
 from edgekws.models.trainers.transforms import apply_to_all
+from edgekws.text.phonemes import transcribe
 
 LOCALES = ("de", "es", "pl", "tr")  # articulatory detectors are tested on the last
 ENGLISH_EXAMPLES = 30
@@ -120,9 +120,9 @@ class Bench:
         """English digits from their text, from one take by another speaker, and from both."""
         digits = word_set(self._arguments.data / "words" / "digits")
         judge = self._trained("other", method)[1]
-        ipa = dict(zip(sorted(digits), espeak.pronounce(list(DIGITS), "en-us"), strict=True))
+        ipa = dict(zip(sorted(digits), transcribe(list(DIGITS), "en-us"), strict=True))
         drawn = [trial for trial in draw(digits, self._arguments.vocabularies) if "cross1" in trial.tests]
-        trials = [Trial(trial.takes, {"": trial.tests["cross1"]}) for trial in drawn]
+        trials = [Draw(trial.takes, {"": trial.tests["cross1"]}) for trial in drawn]
         return {
             "spoken": mark(trials, judge.by_decoder)[""],
             "typed": mark(trials, lambda enrolled: judge.by_decoder({word: [] for word in enrolled}, ipa))[""],

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 from tqdm import trange
 
 from edgekws.text.phones import PHONES
+
+from .compiled import chain_path
 
 STATES = 2 * len(PHONES)  # a phone's two halves; state 0 is silence
 SKIP_COST = 3.0  # for leaving out half a phone, as fast speech does
@@ -15,14 +16,14 @@ ROUNDS = 10
 
 
 @dataclass(frozen=True)
-class Chain:
+class StateSequence:
     """The states of an utterance in order, with an optional silence around every word."""
 
     states: np.ndarray
     words: np.ndarray  # each state's word, or -1
 
     @classmethod
-    def of(cls, pronunciations: list[str]) -> "Chain":
+    def of(cls, pronunciations: list[str]) -> "StateSequence":
         states, words = [0], [-1]
         for word, phones in enumerate(pronunciations):
             states += [2 * PHONES.index(phone) + half for phone in phones for half in (0, 1)] + [0]
@@ -30,27 +31,11 @@ class Chain:
         return cls(np.array(states), np.array(words))
 
 
-@numba.njit
 def best_path(scores: np.ndarray, states: np.ndarray) -> np.ndarray:
     """Each frame's position in the chain, whose states are columns of the log likelihoods. Column 0 is silence."""
-    frames, size = len(scores), len(states)
-    total = np.full(size, -1e30)
-    total[0] = 0.0
-    steps = np.zeros((frames, size), np.int8)
-    for t in range(frames):
-        for j in range(size - 1, -1, -1):
-            best = total[j]
-            if j >= 1 and total[j - 1] - PAUSE_COST * (states[j] == 0) > best:
-                best, steps[t, j] = total[j - 1] - PAUSE_COST * (states[j] == 0), 1
-            if j >= 2 and states[j] != 0 and total[j - 2] - SKIP_COST * (states[j - 1] != 0) > best:
-                best, steps[t, j] = total[j - 2] - SKIP_COST * (states[j - 1] != 0), 2
-            total[j] = best + scores[t, states[j]]
-    path = np.zeros(frames, np.int64)
-    j = size - 1 if total[-1] > total[-2] else size - 2
-    for t in range(frames - 1, -1, -1):
-        path[t] = j
-        j -= steps[t, j]
-    return path
+    silent = states == 0
+    skip_costs = np.where(silent, np.inf, SKIP_COST * ~np.roll(silent, 1))  # passing over a pause is free
+    return chain_path(-scores, states, PAUSE_COST * silent, skip_costs, True)
 
 
 def force(scores: np.ndarray, columns: np.ndarray, word_sizes: list[int]) -> tuple[np.ndarray, float]:
@@ -65,7 +50,7 @@ def force(scores: np.ndarray, columns: np.ndarray, word_sizes: list[int]) -> tup
     return sounds, float((scores.max(1) - scores[np.arange(len(scores)), states[path]]).mean())
 
 
-def _flat_start(chain: Chain, active: np.ndarray) -> np.ndarray:
+def _flat_start(chain: StateSequence, active: np.ndarray) -> np.ndarray:
     spoken = np.flatnonzero(chain.states)
     share = (np.cumsum(active) - 1) * len(spoken) // active.sum()
     return np.where(active, spoken[share], 0)
@@ -80,7 +65,7 @@ def _fit(frames: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def align(
-    features: list[np.ndarray], chains: list[Chain], active: list[np.ndarray], stride: int = 1
+    features: list[np.ndarray], chains: list[StateSequence], active: list[np.ndarray], stride: int = 1
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """Each utterance's path, and how far its frames fall short of their best state on average.
 

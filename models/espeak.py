@@ -1,25 +1,23 @@
-"""Pronunciations and synthetic training speech from espeak-ng."""
+"""The voices and words in which training has espeak-ng read its transcripts."""
 
-import functools
 import unicodedata
 
-from edgekws.text.espeak import run, speak
+from edgekws.text.espeak import speak, voices
 
-__all__ = ["VARIANTS", "pronounce", "speak", "split_words", "voice_for"]
+__all__ = ["VARIANTS", "speak", "split_words", "voice_for"]
 
 # Common Voice locales whose espeak-ng voice has another name, or (None) cannot read their script.
 _VOICES = {"en": "en-us", "fr": "fr-fr", "zh-CN": "cmn-latn-pinyin", "zh-TW": "cmn-latn-pinyin", "zh-HK": "yue",
            "ja": None, "th": None}  # fmt: skip
+_FAMILIES = ("en", "fr", "hbs", "no", "zh")  # codes that espeak-ng only lists as aliases of a regional voice
 VARIANTS = ("m1", "m2", "m3", "m4", "m7", "f1", "f2", "f3", "f4", "f5", "klatt", "klatt2", "klatt3", "Andy", "Annie")
 
 
-@functools.cache
 def voice_for(locale: str) -> str | None:
     if locale in _VOICES:
         return _VOICES[locale]
-    known = {line.split()[1] for line in run("--voices").decode().splitlines()}
     language = locale.split("-")[0]
-    return language if language in known else None
+    return language if language in voices() and language not in _FAMILIES else None
 
 
 def split_words(text: str) -> list[str]:
@@ -32,14 +30,3 @@ def split_words(text: str) -> list[str]:
 
     words = (word.strip("'") for word in "".join(map(spaced, text.lower().replace("\u2019", "'"))).split())
     return [word for word in words if word]
-
-
-def pronounce(words: list[str], voice: str) -> list[str]:
-    """The IPA of each word."""
-    lines = run("-q", "--ipa", "-v", voice, text="".join(f"{word}\n" for word in words)).decode().splitlines()
-    if len(lines) == len(words):
-        return lines
-    if len(words) == 1:
-        return [" ".join(lines)]
-    half = len(words) // 2  # some word gave no line, or two
-    return pronounce(words[:half], voice) + pronounce(words[half:], voice)

@@ -1,7 +1,8 @@
-"""Gaussian mixtures with diagonal covariances, each scored by its best component."""
+"""Gaussian mixtures with diagonal covariances: of acoustic units, and of speakers."""
 
 import functools
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,11 +11,20 @@ from .stages import Stage, product
 
 @dataclass(frozen=True)
 class Mixtures(Stage):
-    """Frames to each mixture's negative log likelihood, in nats, less the constant that all share."""
+    """Several mixtures of one size, scored together.
+
+    As a stage, it turns frames into each mixture's cost: the negative log likelihood of its best component, in nats,
+    less the constant that all share.
+    """
 
     means: np.ndarray  # (components, mixtures, dimensions)
     variances: np.ndarray
     weights: np.ndarray  # (components, mixtures)
+
+    @classmethod
+    def single(cls, means: np.ndarray, variances: np.ndarray, weights: np.ndarray) -> "Mixtures":
+        """From the arrays of one mixture, which lack the mixtures' axis."""
+        return cls(means[:, None], variances[:, None], weights[:, None])
 
     @functools.cached_property
     def _polynomial(self) -> np.ndarray:
@@ -29,6 +39,28 @@ class Mixtures(Stage):
     def apply_quickly(self, rows: np.ndarray) -> np.ndarray:
         """For training, where the last bit may depend on the number of rows."""
         return self._best(_powers(rows) @ self._polynomial)
+
+    def log_likelihoods(self, rows: np.ndarray) -> np.ndarray:
+        """(frames, mixtures), summed over all components."""
+        densities, least = self._densities(rows)
+        return np.log(densities.sum(axis=1)) - least - rows.shape[1] / 2 * math.log(2 * math.pi)
+
+    def posteriors(self, rows: np.ndarray) -> np.ndarray:
+        """(frames, components, mixtures): each component's share of a frame, within its mixture."""
+        densities, _ = self._densities(rows)
+        return densities / densities.sum(axis=1, keepdims=True)
+
+    def adapted(self, rows: np.ndarray, relevance: float) -> "Mixtures":
+        """With the maximum a posteriori means. `relevance` frames move a mean halfway to theirs."""
+        shares = self.posteriors(rows)
+        sums, counts = np.tensordot(shares, rows, (0, 0)), shares.sum(axis=0)[..., None]
+        return replace(self, means=(sums + relevance * self.means) / (counts + relevance))
+
+    def _densities(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each component's density as a share of its mixture's greatest, and the cost of that greatest one."""
+        costs = (_powers(rows) @ self._polynomial).reshape(len(rows), *self.weights.shape)
+        least = costs.min(axis=1)
+        return np.exp(np.maximum(least[:, None] - costs, -50)), least  # denormal numbers would be slow
 
     def _best(self, costs: np.ndarray) -> np.ndarray:
         return costs.reshape(len(costs), *self.weights.shape).min(axis=1)

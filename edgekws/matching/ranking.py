@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..decoder.dtw import unit_rows
+from ..decoder.dtw import subsequence_paths, unit_rows
 
 POOL = 200  # the first so many places judge all
 ROUNDS = 2
@@ -32,27 +32,13 @@ class _Warped:
     costs: np.ndarray  # of the steps and the background, for each state
 
 
-def _paths(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For (states, places, frames): the frame that each state takes, as (places, states), and each path's total."""
-    totals, frames = gains[0], gains.shape[2]
-    steps, choices = np.zeros(gains.shape, np.int8), np.full((len(STEP_COSTS), *totals.shape), -np.inf, np.float32)
-    for state in range(1, len(gains)):
-        for step, cost in enumerate(STEP_COSTS[:frames]):
-            choices[step, :, step:] = totals[:, : frames - step] - cost
-        steps[state], totals = choices.argmax(0), choices.max(0) + gains[state]
-    path = [totals.argmax(1)]
-    for taken in steps[:0:-1]:
-        path.append(path[-1] - taken[np.arange(len(totals)), path[-1]])
-    return np.column_stack(path[::-1]), totals.max(1)
-
-
 def _warp(places: Sequence[np.ndarray], states: np.ndarray, units: np.ndarray) -> _Warped:
     """Either end of a path is free, as the decoder's edges came from the example alone."""
     vectors = [unit_rows(place.astype(np.float32)) for place in places]
     gains = np.full((len(states), len(places), max(map(len, places))), -np.inf, np.float32)
     for number, frames in enumerate(vectors):
         gains[:, number, : len(frames)] = states @ frames.T - BACKGROUND_SHARE * (units @ frames.T).max(0)
-    paths, totals = _paths(gains)
+    paths, totals = subsequence_paths(gains, STEP_COSTS)
     taken = np.stack([frames[path] for frames, path in zip(vectors, paths, strict=True)])
     return _Warped(taken, _cosines(taken, states) - totals / len(states))
 

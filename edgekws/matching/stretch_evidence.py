@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .paths import Stretch
-from .utterance import Utterance
+from .utterance import AnalysedUtterance
 
 PAUSE_ABOVE = 0.6  # cosine with silence
 FLUSH_FRAMES = 3  # an edge this close to a pause lies at it
@@ -13,7 +13,7 @@ FRAGMENT_FRAMES = 14  # less than this between an edge and a pause is too short 
 REGION_FRAMES = 500  # rivals count within a region, so that a score does not fall as the recordings grow
 
 
-def _leftovers(spans: Sequence[range], utterance: Utterance, silence: np.ndarray) -> np.ndarray:
+def _leftovers(spans: Sequence[range], utterance: AnalysedUtterance, silence: np.ndarray) -> np.ndarray:
     """The frames of speech before and after each span, up to the next pause: (spans, 2)."""
     pauses = np.r_[
         -1, np.flatnonzero(~utterance.spoken | (utterance.vectors @ silence > PAUSE_ABOVE)), len(utterance.spoken)
@@ -38,7 +38,7 @@ def _best_rivals(spans: Sequence[range], partners: Sequence[range], gains: np.nd
 
 
 def stretch_evidence(
-    stretches: Sequence[Stretch], first: Utterance, second: Utterance, silence: np.ndarray
+    stretches: Sequence[Stretch], first: AnalysedUtterance, second: AnalysedUtterance, silence: np.ndarray
 ) -> list[np.ndarray]:
     """A row for each stretch."""
     if not stretches:

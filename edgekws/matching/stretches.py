@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .paths import PathSettings, Stretch, distinct, follow
-from .utterance import Utterance
+from ..decoder.dtw import PathSettings
+from ..decoder.viterbi import loop_path
+from .paths import Stretch, distinct, follow
+from .utterance import AnalysedUtterance
 
 ROWS_AT_ONCE = 64
 PAUSE_GAIN = -1.0  # silence matches silence, but a stretch should end there
@@ -21,14 +23,16 @@ def _cosines(vectors: np.ndarray, others: np.ndarray) -> Iterator[np.ndarray]:
         yield from vectors[start : start + ROWS_AT_ONCE] @ others.T
 
 
-def _gains(utterance: Utterance, others: np.ndarray, usable: np.ndarray, levels: np.ndarray) -> Iterator[np.ndarray]:
+def _gains(
+    utterance: AnalysedUtterance, others: np.ndarray, usable: np.ndarray, levels: np.ndarray
+) -> Iterator[np.ndarray]:
     """For each frame, by how much its cosine with each of `others` exceeds its level."""
     pause = np.full(len(others), PAUSE_GAIN, np.float32)
     for cosines, spoken, level in zip(_cosines(utterance.vectors, others), utterance.spoken, levels, strict=True):
         yield np.where(usable, cosines - np.float32(level), pause) if spoken else pause
 
 
-def ridges(first: Utterance, second: Utterance, units: np.ndarray, level: float) -> list[Stretch]:
+def ridges(first: AnalysedUtterance, second: AnalysedUtterance, units: np.ndarray, level: float) -> list[Stretch]:
     """Follow the ridges of the frame-similarity matrix that stand above `level`."""
     gains = _gains(first, second.vectors, second.spoken, np.full(len(first.vectors), level))
     return distinct(follow(gains, len(second.vectors), RIDGES))
@@ -36,20 +40,10 @@ def ridges(first: Utterance, second: Utterance, units: np.ndarray, level: float)
 
 def decode_units(vectors: np.ndarray, units: np.ndarray) -> np.ndarray:
     """Each frame's unit on the Viterbi path through a loop of all units."""
-    stayed, leaders = np.zeros((len(vectors), len(units)), bool), np.zeros(len(vectors), int)
-    totals = np.zeros(len(units), np.float32)
-    for frame, cosines in enumerate(_cosines(vectors, units)):
-        stayed[frame] = totals > -SWITCH_COST
-        totals = np.maximum(totals, -SWITCH_COST) + cosines
-        leaders[frame] = totals.argmax()
-        totals -= totals[leaders[frame]]
-    for frame in range(len(vectors) - 1, 0, -1):
-        if stayed[frame, leaders[frame]]:
-            leaders[frame - 1] = leaders[frame]
-    return leaders
+    return loop_path(-(vectors @ units.T), SWITCH_COST)
 
 
-def unit_chains(first: Utterance, second: Utterance, units: np.ndarray, level: float) -> list[Stretch]:
+def unit_chains(first: AnalysedUtterance, second: AnalysedUtterance, units: np.ndarray, level: float) -> list[Stretch]:
     """Spell the second utterance as a chain of units, and find where a part of it beats the unit loop on the first.
 
     The chain may fall short of the loop by `level` a frame, as another voice seldom takes the very same units.
@@ -62,7 +56,7 @@ def unit_chains(first: Utterance, second: Utterance, units: np.ndarray, level: f
     return distinct(Stretch(p.first, range(edges[p.second.start], edges[p.second.stop]), p.gain) for p in paths)
 
 
-METHODS: dict[str, Callable[[Utterance, Utterance, np.ndarray, float], list[Stretch]]] = {
+METHODS: dict[str, Callable[[AnalysedUtterance, AnalysedUtterance, np.ndarray, float], list[Stretch]]] = {
     "ridge": ridges,
     "hmm": unit_chains,
 }

@@ -12,11 +12,11 @@ from ..acoustic.model import open_model
 from ..decoder.dtw import unit_rows
 from ..features.log_mel import FRAME, FRAME_SECONDS
 
-FAINT_DB = 25  # below the loudest speech; a sound that stays under it counts only next to a word
+LONE_SOUND_DB = 25  # below the loudest speech; a sound that stays under it counts only next to a word
 
 
 @dataclass(frozen=True)
-class Utterance:
+class AnalysedUtterance:
     pcm: np.ndarray  # as takes.prepare gives it
     vectors: np.ndarray  # of unit length, one a frame
     spoken: np.ndarray  # whether each frame belongs to a word; brief gaps inside words do
@@ -49,16 +49,16 @@ def _words(speech: np.ndarray, levels: np.ndarray) -> np.ndarray:
     for start, stop in runs(~active)[1:-1]:
         spoken[start:stop] = stop - start <= takes.MAX_GAP_FRAMES
     for start, stop in runs(spoken):
-        if active[start:stop].sum() < takes.BRIEF_FRAMES or levels[start:stop].max() < loudest - FAINT_DB:
+        if active[start:stop].sum() < takes.BRIEF_FRAMES or levels[start:stop].max() < loudest - LONE_SOUND_DB:
             spoken[start:stop] = False
     return spoken
 
 
-def analyse(clip: np.ndarray, encoder: EncoderModel) -> Utterance:
+def analyse(clip: np.ndarray, encoder: EncoderModel) -> AnalysedUtterance:
     """Takes 16 kHz mono floats. It may turn out that no frame is spoken."""
     pcm = takes.prepare(clip)
     encoding = encoder.encode(pcm)
     levels = 10 * np.log10(pcm[: len(pcm) // FRAME * FRAME].reshape(-1, FRAME).var(axis=1) + 0.1)
     speech = (encoding.phones[:, 0] < 0.5) & (levels > 0)
     speech[: takes.LEAD_FRAMES] = speech[-takes.LEAD_FRAMES :] = False
-    return Utterance(pcm, unit_rows(encoding.embeddings), _words(speech, levels))
+    return AnalysedUtterance(pcm, unit_rows(encoding.embeddings), _words(speech, levels))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..decoder.dtw import warp
-from .utterance import Utterance
+from .utterance import AnalysedUtterance
 
 WARP_COST = 0.15
 SOUND_STEPS, SYLLABLE_STEPS, WORD_STEPS = 5, 12, 32  # stretches of the path over which a mismatch is averaged
@@ -43,7 +43,7 @@ class Alignment:
         ]
 
 
-def align(first: Utterance, second: Utterance, units: np.ndarray) -> Alignment:
+def pair_frames(first: AnalysedUtterance, second: AnalysedUtterance, units: np.ndarray) -> Alignment:
     cosines = first.speech @ second.speech.T
     rows, columns = warp(1 - cosines, WARP_COST)
     background = np.mean([(utterance.speech @ units.T).max(axis=1).mean() for utterance in (first, second)])

@@ -21,7 +21,7 @@ from ..vocabulary.vocabulary import Vocabulary
 from .demo import demo_trials, demo_vocabulary, detect_in
 
 LISTEN_SECONDS = 3
-FAINT_DB = -55  # speech any weaker has few bits left
+WEAK_SPEECH_DB = -55  # speech any weaker has few bits left
 CLIPPED_SHARE = 0.001
 TIMED_SECONDS = 10
 PROBE_TIMEOUT_SECONDS = 300
@@ -45,7 +45,7 @@ def measure_level(chunks: Iterable[np.ndarray]) -> dict[str, Any]:
         result["problem"] = "it is silent; unmute it, allow access to it, or try another --device"
     elif np.mean(np.abs(audio) > 0.99) > CLIPPED_SHARE:
         result["advice"] = "it clips; lower the input gain"
-    elif loud < FAINT_DB:
+    elif loud < WEAK_SPEECH_DB:
         result["advice"] = "if you spoke, that was faint; raise the input gain, or move closer"
     return result
 

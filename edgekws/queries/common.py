@@ -9,7 +9,7 @@ from ..matching.calibration import calibration, log_odds, probability
 from ..matching.paths import Stretch
 from ..matching.stretch_evidence import stretch_evidence
 from ..matching.stretches import METHODS
-from ..matching.utterance import Utterance, default_encoder
+from ..matching.utterance import AnalysedUtterance, default_encoder
 from ..vocabulary.thresholds import check_threshold
 from .loading import load_utterance
 
@@ -29,7 +29,9 @@ class CommonStretch:
     score: float
 
 
-def scored_stretches(first: Utterance, second: Utterance, method: str, threshold: float) -> list[tuple[float, Stretch]]:
+def scored_stretches(
+    first: AnalysedUtterance, second: AnalysedUtterance, method: str, threshold: float
+) -> list[tuple[float, Stretch]]:
     fitted, units = calibration()[method], default_encoder().units
     found = METHODS[method](first, second, units, fitted["level"])
     scores = [probability(log_odds(row, fitted["weights"])) for row in stretch_evidence(found, first, second, units[0])]

@@ -8,8 +8,8 @@ from ..base.errors import InputError
 from ..base.files import PathLike, check_path
 from ..matching.calibration import calibration, log_odds, probability
 from ..matching.paths import Stretch
-from ..matching.utterance import Utterance, default_encoder
-from ..matching.wording import align
+from ..matching.utterance import AnalysedUtterance, default_encoder
+from ..matching.wording import pair_frames
 from ..speakers.model import open_speaker_model, try_voice
 from .common import DEFAULT_METHOD, DEFAULT_THRESHOLD, scored_stretches
 from .loading import label_of, load_utterance
@@ -18,11 +18,11 @@ MAX_SECONDS = 60  # the alignment's memory grows with the product of the two len
 ROLES = "the first recording", "the second recording"
 
 
-def wording_odds(first: Utterance, second: Utterance) -> float:
-    return log_odds(align(first, second, default_encoder().units).evidence, calibration()["wording"])
+def wording_odds(first: AnalysedUtterance, second: AnalysedUtterance) -> float:
+    return log_odds(pair_frames(first, second, default_encoder().units).evidence, calibration()["wording"])
 
 
-def speaker_odds(first: Utterance, second: Utterance) -> float:
+def speaker_odds(first: AnalysedUtterance, second: AnalysedUtterance) -> float:
     """Each in turn is tried against the other."""
     model = open_speaker_model()
     one, other = model.voice(first), model.voice(second)
@@ -33,7 +33,7 @@ def speaker_odds(first: Utterance, second: Utterance) -> float:
     ) / 2
 
 
-def _speech(audio: Audio, sample_rate: int, role: str) -> Utterance:
+def _speech(audio: Audio, sample_rate: int, role: str) -> AnalysedUtterance:
     utterance = load_utterance(audio, sample_rate, role, MAX_SECONDS)
     if not utterance.spoken.any():
         raise InputError(f"{label_of(audio, role)}: it holds no speech to compare")

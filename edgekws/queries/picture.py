@@ -10,8 +10,8 @@ from ..acoustic.takes import LEAD_FRAMES
 from ..base.errors import EdgeKwsError, InputError
 from ..features.log_mel import FRAME_SECONDS, LogMel
 from ..matching.calibration import calibration
-from ..matching.utterance import Utterance, default_encoder, runs
-from ..matching.wording import SOUND_STEPS, align
+from ..matching.utterance import AnalysedUtterance, default_encoder, runs
+from ..matching.wording import SOUND_STEPS, pair_frames
 
 FORMATS = ("png", "svg", "pdf")
 ALIKE, UNLIKE = "#0072b2", "#d55e00"  # told apart with any colour vision
@@ -19,7 +19,7 @@ MARGIN_FRAMES = 5
 SPECTRUM_RANGE = 2.4  # of the features, below the loudest: 58 dB
 
 
-def _shown(utterance: Utterance) -> slice:
+def _shown(utterance: AnalysedUtterance) -> slice:
     spoken = np.flatnonzero(utterance.spoken)
     return slice(spoken[0] - MARGIN_FRAMES, spoken[-1] + 1 + MARGIN_FRAMES)
 
@@ -28,12 +28,14 @@ def _seconds(frames: np.ndarray | list[int]) -> np.ndarray:
     return (np.asarray(frames) - LEAD_FRAMES) * FRAME_SECONDS
 
 
-def _spectrum(utterance: Utterance, shown: slice) -> np.ndarray:
+def _spectrum(utterance: AnalysedUtterance, shown: slice) -> np.ndarray:
     bands = LogMel().push(utterance.pcm)[2 * shown.start : 2 * shown.stop]
     return np.maximum(bands, bands.max() - SPECTRUM_RANGE)
 
 
-def draw_alignment(path: Path, first: Utterance, second: Utterance, names: tuple[str, str], title: str) -> None:
+def draw_alignment(
+    path: Path, first: AnalysedUtterance, second: AnalysedUtterance, names: tuple[str, str], title: str
+) -> None:
     """The frame-similarity matrix and its best path, with each spectrogram along its axis. Differences are shaded."""
     if (kind := path.suffix.lower().lstrip(".")) not in FORMATS:
         raise InputError(f"{path}: the name of a picture ends in one of .{', .'.join(FORMATS)}")
@@ -42,7 +44,7 @@ def draw_alignment(path: Path, first: Utterance, second: Utterance, names: tuple
     except ImportError as error:
         raise EdgeKwsError("a picture needs matplotlib; install it with: pip install matplotlib") from error
 
-    alignment, across, up = align(first, second, default_encoder().units), _shown(first), _shown(second)
+    alignment, across, up = pair_frames(first, second, default_encoder().units), _shown(first), _shown(second)
     (left, right), (bottom, top) = _seconds([across.start, across.stop]), _seconds([up.start, up.stop])
     figure = Figure(figsize=(8, 7.5), layout="constrained")
     (side, matrix), (corner, below) = figure.subplots(

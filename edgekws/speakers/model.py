@@ -9,13 +9,14 @@ import numpy as np
 
 from ..acoustic.bundle import Bundle
 from ..decoder.dtw import unit_rows, warp
+from ..features.mixtures import Mixtures
 from ..matching.calibration import FOLDER, calibration, log_odds
 from ..matching.paths import Stretch
-from ..matching.utterance import Utterance
+from ..matching.utterance import AnalysedUtterance
 from . import spectra
-from .mixture import Mixture
 
 NETWORK, MIXTURE = "network.npz", "background.npz"
+RELEVANCE = 6.0  # frames that move a mean halfway to the speaker's own; low, as a few takes are all there is
 PARTNERS = 6  # enrolled frames that a heard one is paired with: about two from each take of the same word
 
 
@@ -35,12 +36,12 @@ class Profile:
     """What is known of one person."""
 
     voice: Voice
-    mixture: Mixture
+    mixture: Mixtures  # the universal background model, adapted to this voice
 
 
 @dataclass(frozen=True)
-class Trial:
-    """Some speech tried against a profile."""
+class VoiceScores:
+    """How well some speech matches a profile."""
 
     mlp: float  # the mean verdict on the frame pairs
     gmm: float  # the mean log likelihood ratio
@@ -64,9 +65,9 @@ class SpeakerModel:
         self.bundle = bundle
         with np.load(io.BytesIO(bundle.read(NETWORK))) as layers, np.load(io.BytesIO(bundle.read(MIXTURE))) as mixture:
             self._layers = [layer.astype(np.float32) for layer in layers.values()]
-            self._background = Mixture(**mixture)
+            self._background = Mixtures.single(**mixture)
 
-    def voice(self, utterance: Utterance) -> Voice:
+    def voice(self, utterance: AnalysedUtterance) -> Voice:
         """Some of the utterance must be spoken."""
         powers = spectra.band_powers(utterance.pcm, utterance.spoken)
         frames = spectra.telling_frames(powers, utterance.spoken)
@@ -74,12 +75,12 @@ class SpeakerModel:
         for depth, layer in enumerate(self._layers):
             values = (np.maximum(values, 0) if depth else values) @ layer[:-1] + layer[-1]
         cepstra = spectra.cepstra(powers[frames])
-        background = self._background.log_likelihoods(cepstra)
+        background = self._background.log_likelihoods(cepstra)[:, 0]
         return Voice(frames, utterance.vectors[frames], unit_rows(values), cepstra, background)
 
     def profile(self, voices: Sequence[Voice]) -> Profile:
         voice = Voice(*(np.concatenate([getattr(voice, field.name) for voice in voices]) for field in fields(Voice)))
-        return Profile(voice, self._background.adapted(voice.cepstra))
+        return Profile(voice, self._background.adapted(voice.cepstra, RELEVANCE))
 
 
 @functools.cache
@@ -100,14 +101,14 @@ def _partners(heard: Voice, known: Voice, cosines: np.ndarray, common: Sequence[
     return partners
 
 
-def try_voice(heard: Voice, profile: Profile, common: Sequence[Stretch] = ()) -> Trial:
+def try_voice(heard: Voice, profile: Profile, common: Sequence[Stretch] = ()) -> VoiceScores:
     """`common` is for a profile of one utterance: the stretches that the heard one shares with it."""
     known = profile.voice
     cosines = heard.sounds @ known.sounds.T
     partners = _partners(heard, known, cosines, common)
-    return Trial(
+    return VoiceScores(
         mlp=float((heard.traits[:, None] * known.traits[partners]).sum(axis=2).mean()),
-        gmm=float((profile.mixture.log_likelihoods(heard.cepstra) - heard.background).mean()),
+        gmm=float((profile.mixture.log_likelihoods(heard.cepstra)[:, 0] - heard.background).mean()),
         match=float(np.take_along_axis(cosines, partners, axis=1).mean()),
         heard_frames=len(heard.frames),
         known_frames=len(known.frames),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Mapping
 
 import numpy as np
 
-from ..matching.utterance import Utterance, analyse, default_encoder
+from ..matching.utterance import AnalysedUtterance, analyse, default_encoder
 from ..vocabulary.store import Entry, Take
 from ..vocabulary.word_cache import WordCache
 from .model import Profile, Voice, open_speaker_model, try_voice
@@ -51,7 +51,7 @@ class People:
                 self._profiles[person] = self._model.profile(voices)
                 cache.write(key, vars(self._profiles[person].voice))
 
-    def who_said(self, utterance: Utterance) -> str | None:
+    def who_said(self, utterance: AnalysedUtterance) -> str | None:
         """The likeliest person, if far likelier than a stranger. Each further person is a further chance to err."""
         if not self._profiles or not utterance.spoken.any():
             return None

@@ -10,6 +10,7 @@ import numpy as np
 import soxr
 from tqdm import tqdm
 
+from edgekws.text.phonemes import transcribe
 from edgekws.text.phones import phones_of
 
 from .. import espeak
@@ -86,7 +87,7 @@ def _phrases(store: Store, rng: np.random.Generator) -> Iterator[tuple[str, list
         text = " ".join(words[at : at + rng.choice([1, 1, 1, 2, 2, 3])])
         letters, place = "".join(words), rng.integers(max(1, len(text) - 1))
         texts = [text, text[:place] + letters[rng.integers(len(letters) - 2) :][:2] + text[place + 2 :]]
-        ipa = espeak.pronounce(texts, voice)
+        ipa = transcribe(texts, voice)
         phones, twin = map(phones_of, ipa)
         if 2 <= len(phones) <= 16 and len(twin) <= len(phones) + 1 and len(set(phones) ^ set(twin)) >= 2:
             yield voice, texts, ipa

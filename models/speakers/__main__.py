@@ -20,7 +20,7 @@ from edgekws.speakers.spectra import cepstra
 
 from ..encoder.acoustics import Acoustics
 from ..encoder.store import Store
-from . import background, calibrate, frames
+from . import background, calibrate, frames, network
 
 GATHERING, BACKGROUND, TRAINING, CALIBRATING = range(4)  # each stage has random numbers of its own
 
@@ -32,14 +32,13 @@ def _archive(*arrays: np.ndarray, **named: Any) -> bytes:
 
 
 def _train(store: Store, recipe: dict[str, Any]) -> dict[str, bytes]:
-    from . import network  # only this stage needs torch
-
     rngs = [np.random.default_rng([recipe["seed"], stage]) for stage in range(CALIBRATING)]
     acoustics = Acoustics(store, store.audio, rngs[GATHERING])
     found = frames.gather(store, recipe, acoustics, rngs[GATHERING])
     mixture = background.train(cepstra(found.powers[found.positions]), recipe["mixture"], rngs[BACKGROUND])
     layers = network.train(found, recipe["network"], rngs[TRAINING])
-    return {NETWORK: _archive(*(layer.astype(np.float16) for layer in layers)), MIXTURE: _archive(**vars(mixture))}
+    arrays = {name: getattr(mixture, name)[:, 0] for name in ("weights", "means", "variances")}
+    return {NETWORK: _archive(*(layer.astype(np.float16) for layer in layers)), MIXTURE: _archive(**arrays)}
 
 
 def main() -> None:

@@ -14,9 +14,9 @@ from edgekws.matching.example import Example, encoded
 from edgekws.matching.ranking import POOL
 from edgekws.matching.stretch_evidence import stretch_evidence
 from edgekws.matching.stretches import METHODS
-from edgekws.matching.utterance import Utterance, analyse, default_encoder
-from edgekws.matching.wording import Alignment, align
-from edgekws.speakers.model import SpeakerModel, Trial, Voice, try_voice
+from edgekws.matching.utterance import AnalysedUtterance, analyse, default_encoder
+from edgekws.matching.wording import Alignment, pair_frames
+from edgekws.speakers.model import SpeakerModel, Voice, VoiceScores, try_voice
 
 from ..encoder.acoustics import Acoustics
 from ..encoder.store import FRAME, Store
@@ -29,7 +29,7 @@ IMPOSTORS = 3  # for each true speaker
 TAKES = 3
 FILLER_FRAMES = 100
 
-String = tuple[Utterance, dict[Hashable, Span]]
+String = tuple[AnalysedUtterance, dict[Hashable, Span]]
 
 
 class Simulation:
@@ -76,7 +76,7 @@ class Simulation:
             for words, same in ((seconds, True), (changed, False)):
                 other, _ = self._say(words, disturb=True)
                 if reference.spoken.any() and other.spoken.any():
-                    yield align(reference, other, self.encoder.units), same
+                    yield pair_frames(reference, other, self.encoder.units), same
 
     def strings(self, count: int) -> Iterator[tuple[String, String]]:
         for _ in range(count):
@@ -117,7 +117,7 @@ class Simulation:
             for place, evidence in zip(places, example.evidence(places), strict=True):
                 yield evidence, any(place.start <= middle < place.end for middle in middles)
 
-    def speakers(self, count: int, model: SpeakerModel) -> Iterator[tuple[Trial, bool, str]]:
+    def speakers(self, count: int, model: SpeakerModel) -> Iterator[tuple[VoiceScores, bool, str]]:
         """A held-out person's takes against a further utterance, and against others of the same corpus."""
 
         @functools.cache
@@ -174,7 +174,7 @@ def fit_stretches(
     return weights, {"recall": round(100 * recall, 1), "precision": round(100 * float(precision), 1)}
 
 
-def _fit_speakers(trials: Sequence[tuple[Trial, bool, str]]) -> tuple[list[float], dict[str, Any]]:
+def _fit_speakers(trials: Sequence[tuple[VoiceScores, bool, str]]) -> tuple[list[float], dict[str, Any]]:
     weights = fit_logistic([trial.evidence for trial, _, _ in trials], [same for _, same, _ in trials], balanced=True)
     errors = {}
     for corpus in dict.fromkeys(corpus for _, _, corpus in trials):

@@ -35,19 +35,18 @@ def disturbed(audio: np.ndarray, acoustics: Acoustics, rng: np.random.Generator)
 
 def gather(store: Store, recipe: dict[str, Any], acoustics: Acoustics, rng: np.random.Generator) -> Frames:
     """From the speakers who are not held out and have two or more labelled utterances."""
-    labels, by_speaker = store.array("phones"), defaultdict(list)
+    phones, by_speaker = store.array("phones"), defaultdict(list)
     for utterance in store.utterances:
         span = slice(utterance.start, min(utterance.end, utterance.start + MAX_FRAMES))
-        if utterance.corpus in recipe["corpora"] and not utterance.held_out and labels[span].max() > 0:
+        if utterance.corpus in recipe["corpora"] and not utterance.held_out and phones[span].max() > 0:
             by_speaker[utterance.speaker].append(span)
     parts, labels, at = list[np.ndarray](), [], 0
     for speaker, spans in enumerate(spans for spans in by_speaker.values() if len(spans) > 1):
         for span in spans[: recipe["utterances_a_speaker"]]:
-            spoken = labels[span] > 0
+            spoken = phones[span] > 0
             powers = band_powers(to_pcm(disturbed(store.samples(span.start, span.stop), acoustics, rng)), spoken)
             told = telling_frames(powers, spoken)
-            phones = labels[span][told]
-            labels.append(np.stack(np.broadcast_arrays(at + told, speaker, len(parts), phones)))
+            labels.append(np.stack(np.broadcast_arrays(at + told, speaker, len(parts), phones[span][told])))
             parts.append(powers)
             at += len(powers)
     return Frames(np.concatenate(parts), *np.concatenate(labels, axis=1))

@@ -8,14 +8,16 @@ import itertools
 from typing import Any
 
 import numpy as np
-import torch
+from scipy import special
 from tqdm import trange
 
 from edgekws.features.log_mel import BANDS
 from edgekws.speakers.spectra import CONTEXT, in_context, network_inputs
 
+from ..trainers.perceptron import AdamW, Perceptron
 from .frames import Frames, Pairs
 
+DECAY = 0.1
 GAIN_DB = 2.5
 RIPPLE_DB = (2.0, 1.4, 1.1, 0.9, 0.7, 0.6, 0.5, 0.5)  # from tilt to fine: keeps the microphone from being the answer
 
@@ -27,32 +29,38 @@ def _recoloured(contexts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return contexts * 10 ** (decibels.astype(np.float32) / 10)
 
 
+def pair_loss(outputs: np.ndarray, speakers: np.ndarray, log_scale: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+    """The cross-entropy of picking each frame's partner among the frames of its phone, summed over the frames.
+
+    `outputs` is (2, phones, speakers, dimensions). The loss comes with its slopes by `outputs` and by `log_scale`.
+    """
+    lengths = np.linalg.norm(outputs, axis=-1, keepdims=True)
+    first, second = vectors = outputs / lengths
+    scale, partners = np.exp(log_scale), np.eye(speakers.shape[1], dtype=bool)
+    logits = scale * first @ second.swapaxes(1, 2)
+    drawn_twice = (speakers[:, :, None] == speakers[:, None, :]) & ~partners
+    logs = np.stack([special.log_softmax(np.where(drawn_twice, -50, logits), axis) for axis in (1, 2)])
+    by_logit = (np.exp(logs) - partners).sum(axis=0) * ~drawn_twice
+    by_vector = scale * np.stack([by_logit @ second, by_logit.swapaxes(1, 2) @ first])
+    by_output = (by_vector - vectors * (by_vector * vectors).sum(axis=-1, keepdims=True)) / lengths
+    return -float(logs[..., partners].sum()), by_output, (by_logit * logits).sum()
+
+
 def train(frames: Frames, settings: dict[str, Any], rng: np.random.Generator) -> list[np.ndarray]:
     """Each layer's weights, (inputs + 1, outputs), with the biases as the last row."""
-    torch.manual_seed(int(rng.integers(2**31)))
-    torch.set_flush_denormal(True)
-    layers = [torch.nn.Linear(*sizes) for sizes in itertools.pairwise([len(CONTEXT) * BANDS, *settings["layers"]])]
-    network = torch.nn.Sequential(*[part for layer in layers for part in (layer, torch.nn.ReLU())][:-1])
-    log_scale = torch.nn.Parameter(torch.tensor(2.0))
-    groups = [{"params": network.parameters(), "weight_decay": 0.1}, {"params": [log_scale], "weight_decay": 0.0}]
-    optimiser = torch.optim.AdamW(groups, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, settings["learning_rate"], settings["steps"], pct_start=0.1
-    )
-    pairs, others = Pairs(frames, rng), ~torch.eye(settings["speakers"], dtype=torch.bool)
-    for _ in (progress := trange(settings["steps"], desc="speaker network")):
+    layers = [
+        (rng.uniform(-1, 1, (inputs + 1, outputs)) / np.sqrt(inputs)).astype(np.float32)
+        for inputs, outputs in itertools.pairwise([len(CONTEXT) * BANDS, *settings["layers"]])
+    ]
+    parameters, log_scale = [part for layer in layers for part in (layer[:-1], layer[-1])], np.array(2, np.float32)
+    model, pairs, rate, steps = Perceptron(parameters), Pairs(frames, rng), settings["learning_rate"], settings["steps"]
+    optimiser, scale_optimiser = AdamW(parameters, rate, DECAY, steps), AdamW([log_scale], rate, 0, steps)
+    for step in (progress := trange(steps, desc="speaker network")):
         drawn = pairs.draw(settings["phones"], settings["speakers"])
         inputs = network_inputs(_recoloured(in_context(frames.powers, frames.positions[drawn]), rng))
-        with torch.autocast("cpu", torch.bfloat16):
-            outputs = network(torch.from_numpy(inputs))
-        first, second = torch.nn.functional.normalize(outputs.float(), dim=-1)
-        speakers = torch.from_numpy(frames.speakers[drawn[0]])
-        drawn_twice = (speakers[:, :, None] == speakers[:, None, :]) & others
-        logits = (first @ second.mT * log_scale.exp()).masked_fill(drawn_twice, -50)
-        loss = -(logits.log_softmax(1) + logits.log_softmax(2)).diagonal(dim1=1, dim2=2).mean() / 2
-        optimiser.zero_grad()
-        loss.backward()
-        optimiser.step()
-        schedule.step()
-        progress.set_postfix(loss=loss.item(), refresh=False)
-    return [torch.vstack([layer.weight.T, layer.bias]).detach().numpy() for layer in layers]
+        outputs = model.forward(inputs.reshape(drawn.size, -1)).reshape(*drawn.shape, -1)
+        loss, slopes, scale_slope = pair_loss(outputs, frames.speakers[drawn[0]], log_scale)
+        optimiser.update(step, model.backward(slopes.reshape(drawn.size, -1)))
+        scale_optimiser.update(step, [scale_slope])
+        progress.set_postfix(loss=loss / drawn.size, refresh=False)
+    return layers

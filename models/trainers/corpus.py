@@ -41,7 +41,7 @@ _BY_LEVEL = cast(Model, SimpleNamespace(speech=loud_frames))  # all that takes.i
 
 
 @dataclass(frozen=True)
-class Utterance:
+class TrainingClip:
     pcm: np.ndarray  # whole frames, perhaps disturbed
     clean: np.ndarray
     speech: np.ndarray  # for each frame
@@ -81,7 +81,7 @@ def _prepared(recording: Recording) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 class Corpus:
     def __init__(self, recordings: Iterable[Recording]) -> None:
         rng, skipped, samples = np.random.default_rng(0), [], 0
-        self.utterances: list[Utterance] = []
+        self.utterances: list[TrainingClip] = []
         for recording in tqdm(recordings, desc="reading", unit="file"):
             try:
                 parts = list(_prepared(recording))
@@ -90,7 +90,7 @@ class Corpus:
                 continue
             for pcm, speech in parts:
                 heard = disturb(pcm, rng) if rng.random() < DISTURBED_SHARE else pcm
-                self.utterances.append(Utterance(heard, pcm, speech, recording))
+                self.utterances.append(TrainingClip(heard, pcm, speech, recording))
                 samples += len(pcm) - 2 * takes.LEAD_FRAMES * FRAME
             if samples > MAX_HOURS * 3600 * RATE:
                 raise InputError(f"the corpus is longer than the limit of {MAX_HOURS} hours; train on a part of it")
@@ -105,7 +105,7 @@ class Corpus:
             )
         for _ in range(NOISE_CLIPS):
             pcm = to_pcm(noise(RATE, rng) * 10 ** rng.uniform(-4, -1.5))
-            self.utterances.append(Utterance(pcm, pcm, np.zeros(RATE // FRAME, bool), None))
+            self.utterances.append(TrainingClip(pcm, pcm, np.zeros(RATE // FRAME, bool), None))
 
     @functools.cached_property
     def windows(self) -> Frames:

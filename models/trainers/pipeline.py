@@ -8,14 +8,13 @@ from tqdm import tqdm
 from edgekws.acoustic.trained.pipeline import UNRELATED_COST, Pipeline
 from edgekws.acoustic.trained.states import CosineUnits, Templates, Units
 from edgekws.base.errors import InputError
-from edgekws.decoder import itakura
-from edgekws.decoder.dtw import likeness
+from edgekws.decoder.dtw import ITAKURA_SLACK, likeness
 from edgekws.features.stages import Join, Series, Stage
 
+from ..compiled import itakura_path
 from .corpus import Corpus, Frames, Piece
 from .features import SOURCES, TRANSFORMS, default_encoder
 from .recipe import ENCODER_UNITS, STATES, STREAMS, TEMPLATES, Recipe, Step
-from .segments import align
 from .templates import train_templates
 from .transforms import standardise
 from .units import METHODS, train_units
@@ -93,7 +92,7 @@ def _aligned_cost(states: Units | Templates, pairs: list[tuple[np.ndarray, np.nd
     for take, heard in pairs:
         units, chain = states.unit_costs(heard), states.from_takes([take], [np.zeros(len(take))])
         costs = states.costs(heard, units, chain) - units.min(axis=1, keepdims=True)
-        if len((path := align(costs, itakura.SLACK))[0]):
+        if len((path := itakura_path(costs, ITAKURA_SLACK))[0]):
             means.append(costs[path].mean())
     if not means or not np.mean(means) > 1e-6:
         raise InputError("these stages cannot tell the corpus's words apart; use more varied speech, or other features")

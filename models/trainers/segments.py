@@ -6,16 +6,14 @@ import numba
 import numpy as np
 
 from edgekws.acoustic.trained.distances import squared
-from edgekws.decoder import itakura
 
+from ..compiled import itakura_path
 from .gmm import nearest
 from .labelling import word_labels
 
 MAX_SEGMENT_FRAMES = 25
 MEAN_SEGMENT_FRAMES = 3.0
 MAX_REFERENCES = 12  # examples of a word that are tried as its reference
-
-align = numba.njit(cache=True)(itakura.align)
 
 
 @numba.njit(cache=True)
@@ -66,7 +64,7 @@ def _centroid_aligned(examples: list[np.ndarray], codebook: np.ndarray, penalty:
 
     def alignments(reference: np.ndarray) -> tuple[float, list[tuple[np.ndarray, np.ndarray]]]:
         costs = [squared(token, reference) for token in tokens]
-        paths = [align(matrix, 0) for matrix in costs]
+        paths = [itakura_path(matrix, 0) for matrix in costs]
         return sum((c[path] if len(path[0]) else c).mean() for c, path in zip(costs, paths, strict=True)), paths
 
     _, paths = min(map(alignments, tokens[:: 1 + len(tokens) // MAX_REFERENCES]), key=lambda result: result[0])

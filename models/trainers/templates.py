@@ -8,15 +8,15 @@ import numpy as np
 from edgekws.acoustic.trained import distances
 from edgekws.acoustic.trained.distances import Distance
 from edgekws.acoustic.trained.states import Templates
-from edgekws.decoder import itakura
+from edgekws.decoder.dtw import ITAKURA_SLACK
 from edgekws.text.phones import PHONES
 
 from ..alignment import STATES
+from ..compiled import itakura_path
 from . import gmm
 from .corpus import Corpus, Frames
 from .perceptron import each_yes_or_no, train_perceptron
 from .posteriors import HAS_FEATURE
-from .segments import align
 
 SILENT_UNITS = 4
 VERIFICATION_HIDDEN = 64
@@ -50,7 +50,9 @@ def _verification(frames: Frames, corpus: Corpus) -> Distance:
     ]
     aligned = []
     for one, other in pairs[:: 1 + len(pairs) // MAX_PAIRS]:
-        rows, columns = align(distances.euclidean(one.of(frames) / spread, other.of(frames) / spread), itakura.SLACK)
+        rows, columns = itakura_path(
+            distances.euclidean(one.of(frames) / spread, other.of(frames) / spread), ITAKURA_SLACK
+        )
         aligned.append(np.hstack([one.of(frames)[rows], other.of(frames)[columns]]))
     silence, width = corpus.silence(frames), len(spread)
     aligned.append(

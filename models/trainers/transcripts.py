@@ -10,6 +10,7 @@ from scipy import ndimage
 from edgekws.base.errors import InputError
 from edgekws.features.cepstra import Mfcc
 from edgekws.features.stages import Context
+from edgekws.text.phonemes import transcribe
 from edgekws.text.phones import phones_of
 
 from .. import alignment, espeak
@@ -38,7 +39,7 @@ def _pronunciations(texts: Mapping[int, tuple[str, str]]) -> dict[int, list[str]
     for language, sentences in by_language.items():
         if voice := espeak.voice_for(language):
             words = sorted({word for sentence in sentences.values() for word in sentence})
-            phones = dict(zip(words, map(phones_of, espeak.pronounce(words, voice)), strict=True))
+            phones = dict(zip(words, map(phones_of, transcribe(words, voice)), strict=True))
             result |= {i: [phones[word] for word in sentence if phones[word]] for i, sentence in sentences.items()}
     if not result:
         raise InputError(f"espeak-ng cannot read the language {min(by_language)!r}; see `espeak-ng --voices`")
@@ -63,7 +64,7 @@ def align_transcripts(
     }
     if not spelled:
         raise InputError("no transcript fits its recording; check the texts and their language")
-    chains = [alignment.Chain.of(words) for words in spelled.values()]
+    chains = [alignment.StateSequence.of(words) for words in spelled.values()]
     features = [_features(windows[index], speech[index]) for index in spelled]
     paths, shortfalls = alignment.align(features, chains, [speech[index] for index in spelled], 1 + len(chains) // 4000)
     result, worst = {}, np.percentile(shortfalls, KEPT_PERCENT)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from edgekws.acoustic.trained.distances import squared
-from edgekws.decoder import itakura
+from edgekws.decoder.dtw import ITAKURA_SLACK
 from edgekws.features.stages import Affine, Context, RunningMean, Series, Stage
 
+from ..compiled import itakura_path
 from .corpus import Corpus, Frames
 from .gmm import sums_by_label
-from .segments import align
 
 NEGLIGIBLE = 1e-6  # of the greatest variance: such a direction is a rounding error, or a copy of others
 RIDGE = 1e-3  # so that no direction seems to separate the classes perfectly
@@ -84,7 +84,7 @@ def _places_in_words(frames: Frames, stacked: Frames, corpus: Corpus) -> tuple[n
     for examples in corpus.words:
         reference = sorted(examples, key=len)[len(examples) // 2].of(scaled)
         for piece in examples:
-            own, places = align(squared(piece.of(scaled), reference), itakura.SLACK)
+            own, places = itakura_path(squared(piece.of(scaled), reference), ITAKURA_SLACK)
             rows.append(piece.of(stacked)[own])
             classes.append(first + places // CLASS_FRAMES)
         first += 1 + len(reference) // CLASS_FRAMES

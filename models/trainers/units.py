@@ -10,9 +10,10 @@ from tqdm import tqdm
 from edgekws.acoustic.trained.states import Units
 from edgekws.features.mixtures import LogLinearMix, Mixtures
 
+from ..compiled import loop_path
 from . import gmm, segments
 from .corpus import Corpus, Frames, Piece
-from .labelling import free_labels, word_labels
+from .labelling import word_labels
 
 ROUNDS = 2  # of labelling anew, for each number of components
 MAX_WEIGHED = 20_000  # frames on which the streams' weights are trained
@@ -55,7 +56,7 @@ def _by_segments(labelling: str) -> Callable[[list[Examples], int], list[np.ndar
 
 
 def _freely(examples: Examples, switch_penalty: float) -> list[np.ndarray]:
-    return [free_labels(costs, switch_penalty) for costs in examples]
+    return [loop_path(costs, switch_penalty) for costs in examples]
 
 
 METHODS = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from edgekws.base.errors import InputError
-from edgekws.decoder import itakura
+from edgekws.decoder import dtw
 from edgekws.decoder.unit_search import approximate, best_segments, exact
 
 
@@ -76,11 +76,11 @@ def test_itakura_alignment_equals_brute_force(seed):
             path = start + np.cumsum([0, *map(int, steps)])
             if "00" not in "".join(steps) and columns - 1 - slack <= path[-1] < columns:
                 best = min(best, costs[np.arange(first, last + 1), path].mean())
-    assert costs[itakura.align(costs, slack)].mean() == pytest.approx(best)
+    assert costs[dtw.itakura_path(costs, slack)].mean() == pytest.approx(best)
 
 
 def test_itakura_distance_is_weighted_and_infinite_beyond_double_speed():
     costs = np.array([[1.0, 9], [9, 3]])
-    assert itakura.weighted_distance(costs, itakura.align(costs), np.array([2, 0]), np.ones(2)) == (3 * 1 + 1 * 3) / 4
+    assert dtw.weighted_distance(costs, dtw.itakura_path(costs), np.array([2, 0]), np.ones(2)) == (3 * 1 + 1 * 3) / 4
     costs = np.ones((5, 20))
-    assert itakura.weighted_distance(costs, itakura.align(costs), np.ones(5), np.ones(20)) == np.inf
+    assert dtw.weighted_distance(costs, dtw.itakura_path(costs), np.ones(5), np.ones(20)) == np.inf

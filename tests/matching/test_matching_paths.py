@@ -3,8 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
+from edgekws.decoder.dtw import PathSettings
 from edgekws.matching import stretches
-from edgekws.matching.paths import PathSettings, Stretch, distinct, follow
+from edgekws.matching.paths import Stretch, distinct, follow
 from edgekws.matching.recent import Recent
 from edgekws.models.speakers.measures import equal_error_rate, fit_logistic, words_under
 

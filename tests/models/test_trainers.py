@@ -5,8 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
+from edgekws.models.alignment import PAUSE_COST, SKIP_COST, best_path
+from edgekws.models.compiled import loop_path
 from edgekws.models.trainers import gmm, segments
-from edgekws.models.trainers.labelling import forced_labels, free_labels
+from edgekws.models.trainers.labelling import forced_labels
 from edgekws.models.trainers.perceptron import one_of_many, train_perceptron
 from edgekws.models.trainers.units import stream_weights
 
@@ -33,8 +35,24 @@ def test_free_and_forced_labels_equal_brute_force():
     paths = sorted(itertools.product(range(3), repeat=6), key=lambda path: costs[range(6), path].sum())
     freest = min(paths, key=lambda path: costs[range(6), path].sum() + 0.2 * np.count_nonzero(np.diff(path)))
     forced = next(path for path in paths if [unit for unit, _ in itertools.groupby(path)] == [2, 0, 1])
-    assert tuple(free_labels(costs, 0.2)) == freest
+    assert tuple(loop_path(costs, 0.2)) == freest
     assert tuple(forced_labels(costs, np.array([2, 0, 1]))) == forced
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_forced_alignment_with_pauses_and_skips_equals_brute_force(seed):
+    scores, states = np.random.default_rng(seed).normal(0, 4, (6, 5)), np.array([0, 1, 2, 0, 3, 4, 0])
+
+    def total(steps):
+        path = np.cumsum(steps)
+        if path[-1] not in (5, 6) or any(step == 2 and not states[at] for step, at in zip(steps, path, strict=True)):
+            return -np.inf
+        pauses = sum(step == 1 and not states[at] for step, at in zip(steps, path, strict=True))
+        skips = sum(step == 2 and states[at - 1] > 0 for step, at in zip(steps, path, strict=True))
+        return scores[range(6), states[path]].sum() - PAUSE_COST * pauses - SKIP_COST * skips
+
+    best = max(itertools.product(range(3), repeat=6), key=total)
+    assert best_path(scores, states).tolist() == np.cumsum(best).tolist()
 
 
 def test_segmentation_equals_brute_force():

@@ -13,7 +13,7 @@ from edgekws.base.errors import EdgeKwsError, InputError
 from edgekws.cli import main
 from edgekws.matching.calibration import calibration
 from edgekws.matching.utterance import analyse, default_encoder
-from edgekws.matching.wording import SOUND_STEPS, align
+from edgekws.matching.wording import SOUND_STEPS, pair_frames
 from edgekws.queries.common import find_common
 from edgekws.queries.comparison import compare
 from edgekws.queries.occurrences import find
@@ -108,7 +108,7 @@ def test_compare_hears_what_follows_a_long_pause():
 def test_the_marked_difference_lies_in_the_changed_word():
     (one, spans), (other, _) = string(("paint the", "kitchen", "yellow")), string(("paint the", "wall", "yellow"))
     first, second = analyse(one, default_encoder()), analyse(other, default_encoder())
-    alignment = align(first, second, default_encoder().units)
+    alignment = pair_frames(first, second, default_encoder().units)
     middle = first.seconds(np.median(alignment.first[alignment.smoothed(SOUND_STEPS) < calibration()["differs_below"]]))
     assert said_at(spans, middle, middle + 0.02) == "kitchen"
 

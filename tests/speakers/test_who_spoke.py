@@ -9,10 +9,10 @@ import soxr
 from conftest import SPEEDS, speak
 
 from edgekws import Recognizer, Vocabulary
+from edgekws.features.mixtures import Mixtures
 from edgekws.matching.calibration import FOLDER
 from edgekws.matching.recent import MAX_WAIT_FRAMES
 from edgekws.speakers import people
-from edgekws.speakers.mixture import RELEVANCE, Mixture
 from edgekws.vocabulary.store import Entry, Take
 
 VOICES = {"low": "en-us", "high": "en-us+f3", "stranger": "en-us+klatt3"}
@@ -149,15 +149,15 @@ def test_too_many_takes_are_thinned_evenly_and_limited_commands_last(monkeypatch
 
 
 def test_the_mixture_against_its_formulas():
-    mixture = Mixture(np.array([0.25, 0.75]), np.array([[0.0], [50.0]]), np.array([[4.0], [1.0]]))
+    mixture = Mixtures.single(np.array([[0.0], [50.0]]), np.array([[4.0], [1.0]]), np.array([0.25, 0.75]))
     frames = np.array([[1.0], [3.0]])
     expected = 0.25 * np.exp(-(frames[:, 0] ** 2) / 8) / np.sqrt(8 * np.pi)
-    assert np.exp(mixture.log_likelihoods(frames)) == pytest.approx(expected)
-    assert mixture.adapted(frames).means[:, 0] == pytest.approx([4 / (2 + RELEVANCE), 50])
+    assert np.exp(mixture.log_likelihoods(frames)[:, 0]) == pytest.approx(expected)
+    assert mixture.adapted(frames, 6).means[:, 0, 0] == pytest.approx([4 / (2 + 6), 50])
 
 
 def test_the_audio_is_kept_for_as_long_as_the_core_may_wait():
-    header = (Path(__file__).parents[2] / "device" / "core" / "evidence.h").read_text()
+    header = "".join(path.read_text() for path in (Path(__file__).parents[2] / "device" / "core").glob("*.h"))
     assert int(re.search(r"#define EKWS_MAX_WAIT (\d+)", header)[1]) == MAX_WAIT_FRAMES
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...decoder import itakura
+from ...decoder.dtw import itakura_path
 from ...decoder.unit_search import SEARCHES
 from ...features.stages import Stage
 from ...text.phones import PHONES, phones_of
@@ -88,7 +88,7 @@ class Templates:
         *others, reference = sorted(weighted, key=lambda take: -abs(len(take) - np.median([len(t) for t in takes])))
         total, counts = reference.copy(), np.ones((len(reference), 1))
         for take in others:
-            rows, columns = itakura.align(self.distance(take[:, :-1], reference[:, :-1]).T)
+            rows, columns = itakura_path(self.distance(take[:, :-1], reference[:, :-1]).T)
             total[rows] += take[columns]
             counts[rows] += 1
         states = (total / counts).astype(np.float32)
