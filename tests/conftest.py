@@ -1,6 +1,7 @@
 """Synthetic speech and a small vocabulary for all tests."""
 
 import functools
+import importlib
 import io
 import os
 import shutil
@@ -21,7 +22,18 @@ SPEEDS = (135, 150, 165)  # of the enrolled takes; `speak` has another by defaul
 def require(needed, reason=""):
     """Skip unless a program is installed or a condition holds. CI has everything, so there it fails instead."""
     if not (shutil.which(needed) if isinstance(needed, str) else needed):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason or f"needs {needed}")
+        reason = reason or f"needs {needed}"
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason, allow_module_level=True)
+
+
+def require_module(name):
+    """Import an optional package, or skip as `require` does. At the top of a file, that skips all of its tests."""
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        require(False, f"needs {error.name}")
 
 
 @functools.cache

@@ -3,7 +3,7 @@ import types
 
 import numpy as np
 import pytest
-from conftest import KITCHEN, speak
+from conftest import KITCHEN, require_module, speak
 
 from edgekws import EdgeKwsError, Recognizer, Vocabulary
 from edgekws.acoustic.backends import open_runtime
@@ -32,7 +32,7 @@ class FailsOnArrays:
 
 @pytest.mark.parametrize("backend", MODULES)
 def test_a_back_end_hears_what_the_fixed_one_does(kitchen, backend, capfd):
-    pytest.importorskip(MODULES[backend])
+    require_module(MODULES[backend])
     expected = hear(Recognizer(Vocabulary(kitchen), backend="fixed"))
     recognizer = Recognizer(Vocabulary(kitchen), backend=backend)
     found = hear(recognizer)
@@ -62,20 +62,20 @@ def test_a_runtime_that_imports_but_fails_gets_one_line(kitchen, monkeypatch):
 
 
 def test_a_runtime_is_probed_by_running_it(kitchen, monkeypatch):
-    onnxruntime = pytest.importorskip("onnxruntime")
+    onnxruntime = require_module("onnxruntime")
     monkeypatch.setattr(onnxruntime.InferenceSession, "run", lambda *arguments: FailsOnArrays())
     with pytest.raises(EdgeKwsError, match=r"onnxruntime is broken .*pip install"):
         Recognizer(Vocabulary(kitchen), backend="onnx")
 
 
 def test_tflite_runtime_stands_in_for_a_broken_litert(kitchen, monkeypatch):
-    install(monkeypatch, "tflite_runtime.interpreter", pytest.importorskip(MODULES["tflite"]))
+    install(monkeypatch, "tflite_runtime.interpreter", require_module(MODULES["tflite"]))
     install(monkeypatch, MODULES["tflite"], types.SimpleNamespace(Interpreter=FailsOnArrays))
     assert [d.command for d in hear(Recognizer(Vocabulary(kitchen), backend="tflite"))] == list(KITCHEN)
 
 
 def test_onnxruntime_has_one_thread_that_does_not_spin():
-    pytest.importorskip("onnxruntime")
+    require_module("onnxruntime")
     options = open_runtime(Bundle(DEFAULT), "onnx")._session.get_session_options()
     assert (options.intra_op_num_threads, options.inter_op_num_threads) == (1, 1)
     for pool in ("intra_op", "inter_op"):

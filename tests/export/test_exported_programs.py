@@ -9,7 +9,7 @@ from unittest import mock
 import numpy as np
 import pytest
 import soundfile
-from conftest import SPEEDS, enroll_spoken, require, speak
+from conftest import SPEEDS, enroll_spoken, require, require_module, speak
 
 from edgekws import Recognizer, Vocabulary
 from edgekws.audio import conversion
@@ -117,7 +117,7 @@ def test_a_cortex_m_holds_ten_commands_and_hears_the_same(home, firmware, pcm):
 
 @pytest.mark.parametrize(("kind", "runtime"), [("onnx", "onnxruntime"), ("tflite", "ai_edge_litert")])
 def test_a_network_export_runs_without_edgekws(home, pcm, tmp_path, kind, runtime):
-    pytest.importorskip(runtime)
+    require_module(runtime)
     folder = exported(home, kind, tmp_path, f"CFLAGS={STRICT}")
     alone = "import runpy, sys; sys.modules['edgekws'] = None; runpy.run_path('embed.py', run_name='__main__')"
     frames = subprocess.check_output([sys.executable, "-c", alone], input=pcm.tobytes(), cwd=folder)

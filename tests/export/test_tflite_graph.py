@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from conftest import speak
+from conftest import require_module, speak
 
 from edgekws.acoustic.backends import TfliteRuntime, open_runtime
 from edgekws.acoustic.model import open_model
@@ -10,8 +10,8 @@ from edgekws.export.ranges import SETTLING_FRAMES, fit_ranges
 from edgekws.export.weights import Block, Layer, Weights
 from edgekws.features import log_mel
 
-schema = pytest.importorskip("ai_edge_litert.schema_py_generated")
-interpreter = pytest.importorskip("ai_edge_litert.interpreter")
+schema = require_module("ai_edge_litert.schema_py_generated")
+interpreter = require_module("ai_edge_litert.interpreter")
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +61,7 @@ def test_steps_follow_the_float_network(uneven_weights):
 
 
 def test_the_shipped_graph_follows_the_shipped_float_one():
-    pytest.importorskip("onnxruntime")
+    require_module("onnxruntime")
     speech = speak("Would you switch the heating off, and open both kitchen windows")
     hops = log_mel.LogMel().push(conversion.to_pcm(speech + np.random.default_rng(0).normal(0, 0.002, len(speech))))
     ours, exact = (embed(open_runtime(open_model().bundle, name), hops) for name in ("tflite", "onnx"))

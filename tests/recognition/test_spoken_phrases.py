@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from conftest import enroll_spoken, speak
+from conftest import enroll_spoken, require_module, speak
 
 from edgekws import Recognizer, Vocabulary
 
@@ -91,6 +91,6 @@ def test_commands_count_only_after_the_wake_word(folder, parts, expected):
 
 @pytest.mark.parametrize(("backend", "package"), [("onnx", "onnxruntime"), ("tflite", "ai_edge_litert")])
 def test_phrases_work_on_the_other_back_ends(folder, backend, package):
-    pytest.importorskip(package)
+    require_module(package)
     (found,) = hear(folder, OVEN, "oven seven five zero", backend=backend)
     assert found.slots == {"degrees": "750"}

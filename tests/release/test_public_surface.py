@@ -5,6 +5,7 @@ import dataclasses
 import importlib
 import inspect
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -115,10 +116,16 @@ def test_the_sections_of_the_settings():
     assert {f"settings {section}" for section in settings.SECTIONS} == promised("settings")
 
 
+def code_words(page):
+    """The whole words in a page's code blocks and code spans. Prose does not count: it has `end` and `list` anyway."""
+    code = re.findall(r"```.*?```|`[^`]+`", page, re.DOTALL)
+    return set(re.findall(r"[\w-]+", " ".join(code)))
+
+
 @pytest.mark.parametrize("kind", ["python", "command", "json", "settings"])
 def test_the_manual_names_all_of_it(kind):
     root = Path(__file__).parents[2]
     pages = [*root.glob("docs/*.md"), root / "device/example/search/README.md"]
-    manual = "".join(page.read_text("utf-8") for page in pages)
+    named = set().union(*(code_words(page.read_text("utf-8")) for page in pages))
     names = {line.partition("(")[0].partition(" VALUE")[0].split()[-1].split(".")[-1] for line in promised(kind)}
-    assert {name for name in names if not name.isupper() and name not in manual} == set()
+    assert {name for name in names if not name.isupper()} - named == set()

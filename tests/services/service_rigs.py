@@ -2,7 +2,6 @@
 
 import contextlib
 import http.client
-import importlib
 import json
 import os
 import re
@@ -12,7 +11,6 @@ import threading
 import time
 
 import numpy as np
-import pytest
 from conftest import require, speak
 
 from edgekws import Detection
@@ -29,11 +27,6 @@ def until(condition):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return result
-
-
-def needed(module):
-    """As `require`, for a Python package."""
-    return importlib.import_module(module) if os.environ.get("CI") == "true" else pytest.importorskip(module)
 
 
 def make_certificate(folder, name):

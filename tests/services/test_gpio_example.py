@@ -3,15 +3,14 @@ import runpy
 from pathlib import Path
 
 import numpy as np
-from conftest import enroll_spoken, speak
-from service_rigs import needed
+from conftest import enroll_spoken, require_module, speak
 
 from edgekws import Vocabulary
 
 
 def test_the_lamp_follows_the_commands(tmp_path, monkeypatch):
-    gpiozero = needed("gpiozero")
-    pins = needed("gpiozero.pins.mock").MockFactory()
+    gpiozero = require_module("gpiozero")
+    pins = require_module("gpiozero.pins.mock").MockFactory()
     monkeypatch.setattr(gpiozero.Device, "pin_factory", pins)
     monkeypatch.chdir(tmp_path)
     enroll_spoken(Vocabulary("lamp"), "lights on", "lights off")

@@ -10,15 +10,15 @@ import socket
 import subprocess
 
 import pytest
-from conftest import enroll_spoken, require
-from service_rigs import PATIENCE, Service, automate, heard, make_certificate, needed, until, write_settings
+from conftest import enroll_spoken, require, require_module
+from service_rigs import PATIENCE, Service, automate, heard, make_certificate, until, write_settings
 
 from edgekws import EdgeKwsError, Vocabulary
 from edgekws.recognition.live import LiveRecognizer
 from edgekws.services.automation import Automation
 from edgekws.services.discovery import Device
 
-paho = needed("paho.mqtt.client")
+paho = require_module("paho.mqtt.client")
 
 MOSQUITTO = shutil.which("mosquitto", path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
 CONFIG, EVENT = "homeassistant/event/edgekws_kitchen/config", "edgekws/kitchen/event"

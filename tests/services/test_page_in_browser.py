@@ -8,14 +8,14 @@ import threading
 from pathlib import Path
 
 import pytest
-from conftest import KITCHEN, SPEEDS, enroll_spoken, require, speak
-from service_rigs import PATIENCE, PageServer, needed, pcm, until, write_settings
+from conftest import KITCHEN, SPEEDS, enroll_spoken, require, require_module, speak
+from service_rigs import PATIENCE, PageServer, pcm, until, write_settings
 
 from edgekws import Vocabulary
 from edgekws.audio.conversion import to_pcm
 
-needed("aiohttp")
-playwright = needed("playwright.sync_api")
+require_module("aiohttp")
+playwright = require_module("playwright.sync_api")
 expect = playwright.expect
 expect.set_options(timeout=1000 * PATIENCE)
 

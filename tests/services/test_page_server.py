@@ -14,13 +14,13 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from conftest import KITCHEN
-from service_rigs import PATIENCE, PageServer, needed, pcm, until, write_settings
+from conftest import KITCHEN, require_module
+from service_rigs import PATIENCE, PageServer, pcm, until, write_settings
 
 from edgekws import Vocabulary
 from edgekws.cli import main
 
-needed("aiohttp")
+require_module("aiohttp")
 
 from edgekws.services.page import events, server
 from edgekws.services.page.listener import Listener

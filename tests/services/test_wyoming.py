@@ -11,12 +11,12 @@ import socket
 import numpy as np
 import pytest
 import soxr
-from conftest import enroll_spoken, speak
-from service_rigs import PATIENCE, Service, needed, pcm, until, write_settings
+from conftest import enroll_spoken, require_module, speak
+from service_rigs import PATIENCE, Service, pcm, until, write_settings
 
 from edgekws import Vocabulary
 
-needed("wyoming")
+require_module("wyoming")
 
 from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
