@@ -8,7 +8,7 @@ from dataclasses import dataclass
 class Arc:
     source: int
     target: int
-    word: str  # an enrolled name
+    word: str  # an enrolled name, or a typed word
     cost: float = 0.0  # in the units of the states' costs
     slot: str | None = None
     value: str = ""  # which a path through this arc appends to the slot
@@ -22,6 +22,12 @@ class Graph:
     @property
     def commands(self) -> list[str]:
         return list(dict.fromkeys(self.endings.values()))
+
+    @property
+    def joined_words(self) -> frozenset[str]:
+        """Those that may be said with another word before or after them."""
+        sources = {arc.source for arc in self.arcs}
+        return frozenset(arc.word for arc in self.arcs if arc.source or arc.target in sources)
 
     def slots(self, path: Sequence[Arc]) -> dict[str, str]:
         """The slot values along a complete path."""

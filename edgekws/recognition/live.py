@@ -16,7 +16,8 @@ from ..base.detection import Detection
 from ..base.errors import EdgeKwsError
 from ..base.files import check_path
 from ..vocabulary import settings, store
-from ..vocabulary.vocabulary import Vocabulary
+from ..vocabulary.snapshot import is_empty
+from ..vocabulary.vocabulary import Vocabulary, parts_of
 from .loading import LoadedVocabulary, load_vocabulary
 from .outbox import Outbox
 from .recognizer import check_active
@@ -120,7 +121,7 @@ class LiveRecognizer:
             self._loaded_stamps: list[Stamp] | None = before[1]
             try:
                 vocabulary = Vocabulary(self.folder)
-                loaded = None if may_be_empty and not vocabulary.commands else load_vocabulary(vocabulary)
+                loaded = None if may_be_empty and is_empty(parts_of(vocabulary)) else load_vocabulary(vocabulary)
             except (EdgeKwsError, OSError):
                 if self._is_settled(before) or not attempts:
                     raise

@@ -4,15 +4,18 @@ Nodes are made from the end of a phrase towards its start, and a node that equal
 common endings are shared as they arise, and joining alternatives shares their common beginnings.
 """
 
+import contextlib
+import functools
 import math
+import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..base.errors import InputError
 from ..decoder.graph import Arc, Graph
-from .patterns import Choice, Pattern, Repeat, Series, Slot, Weighted, Word
+from .patterns import AnyOrder, Choice, Fixed, Pattern, Repeat, Series, Slot, Weighted, Word
 
 MAX_ARCS = 10_000  # the core holds three times as many, as a word may be said in three ways
 MAX_STEPS = 300_000  # arcs made or compared while compiling: about a second
@@ -97,6 +100,12 @@ class _Builder:
             case Weighted(part, weight):
                 cost, exits = -COST_OF_HALVING * math.log2(weight), self.exits[self.before(part, rest)]
                 return self._fork((label._replace(cost=round(label.cost + cost, 6)), to) for label, to in exits.items())
+            case AnyOrder(parts):
+                return self._any_order(parts, rest)
+            case Fixed(part, name, value):
+                return self._with_value(self.before(part, rest), name, value)
+            case Slot(name, source) if source.has_numbers:
+                return self._digit_by_digit(name, list(source.values.items()), rest)
             case Slot(name, source):
                 return self._fork(self._slot_entry(name, words, value, rest) for words, value in source.values.items())
 
@@ -106,6 +115,47 @@ class _Builder:
         for word in reversed(words[:-1]):
             label, rest = _Label(word), self.node({label: rest})
         return label, rest
+
+    def _digit_by_digit(self, slot: str, entries: Sequence[tuple[tuple[str, ...], str]], rest: int) -> int:
+        """Each word carries as much of the value as it settles, so that "forty" and "fifty" share what follows."""
+        self.spend(len(entries) // 4)
+        exits, longer = {}, defaultdict(list)
+        for words, value in entries:
+            if words[1:]:
+                longer[words[0]].append((words[1:], value))
+            else:
+                exits[_Label(words[0], 0.0, slot, value)] = rest
+        onward = []
+        for word, tails in longer.items():
+            settled = os.path.commonprefix([value for _, value in tails])  # noqa: RUF071 (these are no paths)
+            node = self._digit_by_digit(slot, [(words, value[len(settled) :]) for words, value in tails], rest)
+            onward.append((_Label(word, 0.0, slot, settled), node))
+        return self._fork([*exits.items(), *onward])
+
+    def _any_order(self, parts: Sequence[Pattern], rest: int) -> int:
+        @functools.cache
+        def remaining(numbers: frozenset[int]) -> int:
+            firsts = [self.before(parts[number], remaining(numbers - {number})) for number in sorted(numbers)]
+            return self.union(firsts) if firsts else rest
+
+        return remaining(frozenset(range(len(parts))))
+
+    def _with_value(self, start: int, slot: str, value: str) -> int:
+        """An arc fills one slot, so the value rides on the first word of each sentence that fills none."""
+
+        @functools.cache
+        def marked(node: int) -> int:
+            if self.endings[node]:
+                raise InputError(f"<{slot}={value}> needs a word with or after it that fills no other slot; add one")
+            return self._fork(
+                (label, marked(to)) if label.slot else (label._replace(slot=slot, value=value), to)
+                for label, to in self.exits[node].items()
+            )
+
+        return marked(start)
+
+    def size(self, start: int) -> int:
+        return sum(len(self.exits[node]) for node in self.reachable(start))
 
     def reachable(self, start: int) -> list[int]:
         """In an order in which every arc leads forward."""
@@ -119,27 +169,37 @@ class _Builder:
 
 def compile_phrases(phrases: Sequence[Phrase]) -> Graph:
     """The graph's commands are in the order of their phrases."""
-    builder, starts, place = _Builder(), [], ""
-    try:
-        for phrase in phrases:
-            place = phrase.place
+    builder, starts = _Builder(), list[int]()
+    for phrase in phrases:
+        with _blaming(phrase):
             starts.append(builder.before(phrase.pattern, builder.node({}, phrase.command)))
+    try:
         clash = _find_clash(builder, dict(zip(starts, phrases, strict=True)))
-        if clash:
-            words, first, second = clash
-            place = second.place or first.place
-            raise InputError(f"{' '.join(words)!r} would be both {first.command!r} and {second.command!r}; change one")
-        nodes = builder.reachable(builder.union(starts))
-        if (count := sum(len(builder.exits[node]) for node in nodes)) > MAX_ARCS:
+        start = builder.union(starts)
+        if not clash and (count := builder.size(start)) > MAX_ARCS:
             raise InputError(f"the phrases need {count} words in the search, and the limit is {MAX_ARCS}; {TOO_LARGE}")
-    except InputError as error:
-        raise InputError(f"{place}{error}") from None
+    except InputError:
+        with _blaming(max(zip(starts, phrases, strict=True), key=lambda pair: builder.size(pair[0]))[1]):
+            raise
+    if clash:
+        words, first, second = clash
+        both = f"{' '.join(words)!r} would be both {first.command!r} and {second.command!r}; change one"
+        raise InputError(f"{second.place or first.place}{both}")
 
+    nodes = builder.reachable(start)
     numbers = {node: number for number, node in enumerate(nodes)}
     arcs = [Arc(numbers[node], numbers[to], *label) for node in nodes for label, to in builder.exits[node].items()]
     order = {command: rank for rank, command in enumerate(dict.fromkeys(phrase.command for phrase in phrases))}
     endings = [(numbers[node], command) for node in nodes if (command := builder.endings[node])]
     return Graph(tuple(arcs), dict(sorted(endings, key=lambda ending: order[ending[1]])))
+
+
+@contextlib.contextmanager
+def _blaming(phrase: Phrase) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{phrase.place}{error} (in the phrase {phrase.command!r})") from None
 
 
 def _find_clash(builder: _Builder, starts: Mapping[int, Phrase]) -> tuple[tuple[str, ...], Phrase, Phrase] | None:

@@ -19,6 +19,8 @@ SMOOTHING = (0.25, 0.5, 0.25)  # over frames, so that the passage between two ph
 def describe_take(parts: Parts, take: Take) -> dict[str, Any]:
     """A damaged take is described too, so that it can be found and removed."""
     record = {"file": f"takes/{take.id}.wav", "speaker": take.speaker, "text": take.text}
+    if take.readings:
+        return record | {"file": None, "seconds": None, "phones": take.readings[0][0], "warnings": []}
     try:
         found = reinspect(parts.store.clip(take), parts.model)
     except InputError as error:

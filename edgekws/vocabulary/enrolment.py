@@ -26,7 +26,7 @@ MAX_TAKES = 100
 class NewTake:
     label: str  # names it in messages
     take: Take
-    clip: np.ndarray
+    clip: np.ndarray | None  # none for a text that the model reads
 
 
 def enroll_recordings(
@@ -57,10 +57,12 @@ def add_takes(parts: Parts, name: str, new: Sequence[NewTake], counter_example: 
     """All of them or none. Returns warnings."""
     inspected, warnings = {}, []
     for each in new:
+        if each.clip is None:
+            continue
         found = inspected[each.take.id] = inspect_take(parts, each.clip, each.label)
         if each.take.text is None:
             warnings += [f"{each.label} {warning}" for warning in found.warnings]
-    with parts.changing({each.take.id: each.clip for each in new}) as index:
+    with parts.changing({each.take.id: each.clip for each in new if each.clip is not None}) as index:
         check_room(index, {name: len(new)}, counter_example)
         old = index.entries.get(name, Entry((), counter_example))
         entry = index.entries[name] = replace(old, takes=old.takes + tuple(each.take for each in new))

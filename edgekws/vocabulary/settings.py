@@ -2,23 +2,42 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..base.errors import InputError
-from ..base.yaml_nodes import Node, read_yaml
+from ..base.names import suggestion
+from ..base.yaml_nodes import Node, read_text, read_yaml
 from ..decoder.graph import Graph
 from ..text.grammar import Phrase, compile_phrases
-from ..text.patterns import Lexicon, Slot, SlotList, Word, leaves, parse_pattern
+from ..text.languages import Language, language_of
+from ..text.lexicon import Lexicon
+from ..text.patterns import Fixed, Slot, Word, walk
+from ..text.pronouncing import MAX_PRONUNCIATIONS, written_ipa
+from ..text.spelling import plain, words_in
 from .action_settings import Action, MqttSettings, parse_actions, parse_mqtt
+from .phrase_settings import at, named, parse_phrases
 from .store import Entry
 
 FILE_NAME = "settings.yaml"
-SECTIONS = ("commands", "wake", "slots", "phrases", "pause", "actions", "mqtt")
+SECTIONS = (
+    "language",
+    "commands",
+    "wake",
+    "slots",
+    "rules",
+    "phrases",
+    "skip",
+    "pronounce",
+    "pause",
+    "actions",
+    "mqtt",
+)
+MAX_TYPED_WORDS = 2000
 WAKE_SECONDS, MAX_WAKE_SECONDS = 5.0, 3600
 PAUSE_SECONDS, MAX_PAUSE_SECONDS = 0.6, 2.5  # a longer pause allows hesitation, and delays a phrase that could go on
-MAX_VALUE_LENGTH = 200
 
 
 @dataclass(frozen=True)
@@ -26,15 +45,21 @@ class Settings:
     thresholds: dict[str, float] = field(default_factory=dict)  # of the commands and phrases that have their own
     speakers: dict[str, frozenset[str]] = field(default_factory=dict)  # of those that only some people may say
     phrases: tuple[Phrase, ...] = ()
-    only_in_phrases: frozenset[str] = frozenset()  # enrolled names that are not reported by themselves
+    only_in_phrases: frozenset[str] = frozenset()  # words that are not reported by themselves
     pause_seconds: float = PAUSE_SECONDS
     wake_word: str | None = None
     wake_seconds: float = WAKE_SECONDS
     actions: dict[str, tuple[Action, ...]] = field(default_factory=dict)
     mqtt: MqttSettings | None = None
+    language: Language | None = None
+    typed_words: tuple[str, ...] = ()  # that phrases use, and that are not enrolled
+    places: dict[str, str] = field(default_factory=dict)  # each word of the phrases, and how an error about it begins
+    joined_words: frozenset[str] = frozenset()  # that may be said with a word before or after them
+    respellings: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the user's own pronunciations
 
     def graph(self, enrolled: Sequence[str]) -> Graph:
-        alone = [Phrase(name, Word(name)) for name in enrolled if name not in self.only_in_phrases]
+        words = dict.fromkeys([*enrolled, *self.typed_words])
+        alone = [Phrase(name, Word(name)) for name in words if name not in self.only_in_phrases]
         return compile_phrases([*alone, *self.phrases])
 
 
@@ -48,37 +73,76 @@ def read_settings(path: Path, entries: Mapping[str, Entry]) -> Settings:
     return Settings()
 
 
+def sets_language(path: Path) -> bool:
+    """Told from the text, so that it can be told of a file with faults."""
+    with contextlib.suppress(InputError):
+        return bool(re.search(r"""(?m)^[^#\n]*\blanguage["']?\s*:""", read_text(path)[0]))
+    return False
+
+
 def parse_settings(root: Node, entries: Mapping[str, Entry]) -> Settings:
     sections = dict.fromkeys(SECTIONS, Node("", root.source, root.line)) | root.fields(optional=SECTIONS)
-    lexicon = Lexicon(name for name, entry in entries.items() if not entry.counter_example)
-    phrases = list(_phrases(sections["phrases"], sections["slots"], lexicon, entries))
-    settings = Settings(phrases=tuple(phrases), only_in_phrases=_words_in(phrases))
+    lexicon = _lexicon(sections, entries)
+    phrases = list(parse_phrases(sections, lexicon, _wake_options(sections["wake"]).get("word")))
+    places = _words_in(phrases)
+    settings = Settings(
+        phrases=tuple(phrases),
+        only_in_phrases=frozenset(places),
+        language=lexicon.language,
+        typed_words=_typed_words(places, lexicon),
+        places=places,
+        respellings=dict(_respellings(sections["pronounce"], lexicon, Lexicon(places, lexicon.language))),
+    )
     if sections["pause"].value != "":
         settings = replace(settings, pause_seconds=sections["pause"].number(0, MAX_PAUSE_SECONDS))
-    names = Lexicon([*lexicon.names, *(phrase.command for phrase in phrases)])
+    names = Lexicon([*lexicon.names, *places, *(phrase.command for phrase in phrases)], lexicon.language)
     people = sorted({take.speaker for entry in entries.values() for take in entry.takes if take.speaker})
     settings = _with_wake(_with_commands(settings, sections["commands"], names, people), sections["wake"], names)
     graph = settings.graph(list(entries))  # here, so that all who read the settings learn of a clash or a limit
     slots: dict[str, set[str]] = {command: set() for command in graph.commands if command in names.names}
     for phrase in phrases:
-        slots[phrase.command] |= {leaf.name for leaf in leaves(phrase.pattern) if isinstance(leaf, Slot)}
-    for key, _ in _named(sections["actions"]):
+        slots[phrase.command] |= {part.name for part in walk(phrase.pattern) if isinstance(part, Slot | Fixed)}
+    for key, _ in named(sections["actions"]):
         if key.text() in settings.only_in_phrases and key.text() not in slots:
             raise key.error(f"{key.value!r} is heard only in phrases; give it 'alone: true' under 'commands'")
     mqtt = None if sections["mqtt"].value == "" else parse_mqtt(sections["mqtt"])
-    return replace(settings, actions=parse_actions(sections["actions"], slots, mqtt is not None), mqtt=mqtt)
+    actions = parse_actions(sections["actions"], slots, mqtt is not None)
+    return replace(settings, actions=actions, mqtt=mqtt, joined_words=graph.joined_words)
 
 
-@contextlib.contextmanager
-def _at(node: Node) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise node.error(str(error)) from None
+def _lexicon(sections: Mapping[str, Node], entries: Mapping[str, Entry]) -> Lexicon:
+    language = None
+    if code := sections["language"].text():
+        with at(sections["language"]):
+            language = language_of(code)
+    elif sections["pronounce"].value:
+        raise sections["pronounce"].key_error("pronunciations need a language; add a line such as 'language: en'")
+    unwanted = {name for name, entry in entries.items() if entry.counter_example}
+    compounds = [plain(key.name()) for key, _ in named(sections["pronounce"])]
+    return Lexicon(entries.keys() - unwanted, language, unwanted, compounds)
 
 
-def _named(section: Node) -> Iterator[tuple[Node, Node]]:
-    return ((entry.key, entry) for entry in section.entries().values() if entry.key)
+def _typed_words(places: Mapping[str, str], lexicon: Lexicon) -> tuple[str, ...]:
+    typed = tuple(word for word in places if word not in lexicon.names)
+    if len(typed) > MAX_TYPED_WORDS:
+        excess = f"the phrases have {len(typed)} different typed words, and the limit is {MAX_TYPED_WORDS}"
+        raise InputError(f"{places[typed[MAX_TYPED_WORDS]]}{excess}; shorten the lists or ranges of this phrase")
+    return typed
+
+
+def _respellings(section: Node, lexicon: Lexicon, used: Lexicon) -> Iterator[tuple[str, tuple[str, ...]]]:
+    for key, entry in named(section):
+        if (word := key.name() if key.name() in used.names else plain(key.name())) not in used.names:
+            raise key.error(f"no phrase uses the word {word!r}{suggestion(word, used.names)}")
+        if not 1 <= len(entry.items()) <= MAX_PRONUNCIATIONS:
+            raise key.error(f"give {word!r} 1 to {MAX_PRONUNCIATIONS} pronunciations: respellings, or /IPA/ in slashes")
+        for item in entry.items():
+            with at(item):
+                if not written_ipa(text := item.name()) and lexicon.language:
+                    lexicon.language.check_script(text, "language: ")
+                    if not words_in(text) or text.count("/") or re.search("[ˈˌːɪʊʃʒ]", text):
+                        raise InputError(f"{text!r} is no respelling; if it is IPA, put it between /slashes/")
+        yield word, tuple(item.name() for item in entry.items())
 
 
 def _known_name(node: Node, names: Lexicon) -> str:
@@ -87,49 +151,24 @@ def _known_name(node: Node, names: Lexicon) -> str:
     return name
 
 
-def _slot_list(node: Node, lexicon: Lexicon) -> SlotList:
-    pairs = _named(node) if isinstance(node.value, dict) else ((item, item) for item in node.items())
-    values: dict[tuple[str, ...], str] = {}
-    for said, value in pairs:
-        text = said.name()
-        with _at(said):
-            words = lexicon.split(text)
-        if words in values:
-            raise said.error(f"{text!r} is in this list twice")
-        values[words] = value.text() or text
-        if len(values[words]) > MAX_VALUE_LENGTH or any(letter < " " for letter in values[words]):
-            raise value.error(f"a slot's value is one line of at most {MAX_VALUE_LENGTH} characters")
-    if not values:
-        raise node.key_error("this list is empty; give it commands, as in [red, green] or {one: 1, two: 2}")
-    return SlotList(values)
-
-
-def _phrases(section: Node, slots: Node, lexicon: Lexicon, entries: Mapping[str, Entry]) -> Iterator[Phrase]:
-    lists = {key.name(): _slot_list(entry, lexicon) for key, entry in _named(slots)}
-    for key, entry in _named(section):
-        name = key.name()
-        if name in entries and entries[name].counter_example:
-            raise key.error(f"{name!r} is a counter-example; give the phrase another name")
-        if not entry.items():
-            raise key.error(f"the phrase {name!r} is empty; write its words after the colon")
-        for wording in entry.items():
-            text = wording.text()
-            with _at(wording):
-                pattern = parse_pattern(text, lexicon, lists)
-            yield Phrase(name, pattern, str(wording.error("")))
-
-
-def _words_in(phrases: Sequence[Phrase]) -> frozenset[str]:
-    found = [leaf for phrase in phrases for leaf in leaves(phrase.pattern)]
-    lists = {id(leaf.source): leaf.source for leaf in found if isinstance(leaf, Slot)}
-    listed = (word for source in lists.values() for words in source.values for word in words)
-    return frozenset([*listed, *(leaf.name for leaf in found if isinstance(leaf, Word))])
+def _words_in(phrases: Sequence[Phrase]) -> dict[str, str]:
+    """Each with the place of the first phrase that uses it."""
+    places: dict[str, str] = {}
+    lists = set()
+    for phrase in phrases:
+        for part in walk(phrase.pattern):
+            if isinstance(part, Word):
+                places.setdefault(part.name, phrase.place)
+            elif isinstance(part, Slot) and id(part.source) not in lists:
+                lists.add(id(part.source))
+                places |= {word: phrase.place for words in part.source.values for word in words if word not in places}
+    return places
 
 
 def _with_commands(settings: Settings, section: Node, names: Lexicon, people: Sequence[str]) -> Settings:
     thresholds, speakers, alone = {}, {}, set()
     reported = (names.names - settings.only_in_phrases) | {phrase.command for phrase in settings.phrases}
-    for key, entry in _named(section):
+    for key, entry in named(section):
         name = _known_name(key, names)
         if isinstance(entry.value, str) and entry.value:
             raise entry.error(f"give {name!r} its settings on indented lines below it, such as 'threshold: 0.7'")
@@ -139,6 +178,8 @@ def _with_commands(settings: Settings, section: Node, names: Lexicon, people: Se
         elif "alone" in options and name not in settings.only_in_phrases:
             raise options["alone"].error(f"no phrase uses {name!r}; to switch it off, give it 'threshold: 1'")
         if "threshold" in options:
+            if name in settings.typed_words and name not in reported and name not in alone:
+                raise key.error(f"{name!r} is heard only in phrases; set the threshold of those phrases instead")
             thresholds[name] = options["threshold"].number(0, 1)
         if "speakers" in options:
             if name not in reported and name not in alone:
@@ -155,10 +196,15 @@ def _speakers(node: Node, people: Sequence[str]) -> frozenset[str]:
     return frozenset(replace(item, value=item.name()).choice(people, "speaker") for item in node.items())
 
 
-def _with_wake(settings: Settings, section: Node, names: Lexicon) -> Settings:
+def _wake_options(section: Node) -> dict[str, Node]:
     if section.value == "":
+        return {}
+    return {"word": section} if isinstance(section.value, str) else section.fields(["word"], ["seconds"])
+
+
+def _with_wake(settings: Settings, section: Node, names: Lexicon) -> Settings:
+    if not (options := _wake_options(section)):
         return settings
-    options = {"word": section} if isinstance(section.value, str) else section.fields(["word"], ["seconds"])
     word = _known_name(options["word"], names)
     if word in _words_in([phrase for phrase in settings.phrases if phrase.command != word]):
         raise options["word"].error(f"the wake word {word!r} comes before every phrase; take it out of the phrases")

@@ -1,16 +1,17 @@
 """A vocabulary as it is at one moment, for a recognizer or an export."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from ..acoustic.model import Model
 from ..base.errors import InputError
 from ..decoder.word_model import WordModel
 from .parts import Parts
-from .settings import Settings
+from .settings import FILE_NAME, Settings, sets_language
 from .store import Entry, Index
-from .words import cached_word
+from .typed_words import spelled_words, spellings_of
+from .words import Spelling, cached_word
 
 Result = TypeVar("Result")
 
@@ -21,6 +22,7 @@ class Snapshot:
     entries: dict[str, Entry]
     words: dict[str, WordModel]
     settings: Settings
+    spellings: dict[str, Spelling] = field(default_factory=dict)  # of the words that the settings add text to
 
 
 def take_snapshot(parts: Parts) -> Snapshot:
@@ -28,11 +30,20 @@ def take_snapshot(parts: Parts) -> Snapshot:
 
 
 def snapshot_at(parts: Parts, index: Index) -> Snapshot:
-    if all(entry.counter_example for entry in index.entries.values()):
-        raise InputError(f"{parts.label} has no commands; enrol one first")
     settings = parts.settings(index)
-    words = {name: cached_word(parts, name, entry) for name, entry in index.entries.items()}
-    return Snapshot(parts.model, index.entries, words, settings)
+    if not index.commands and not settings.phrases:
+        raise InputError(f"{parts.label} has no commands; enrol one first")
+    spellings = spellings_of(parts, index.entries, settings)
+    spelled = spelled_words(parts, index.entries, settings, spellings)
+    words = {name: spelled.get(name) or cached_word(parts, name, entry) for name, entry in index.entries.items()}
+    return Snapshot(parts.model, index.entries, words | spelled, settings, spellings)
+
+
+def is_empty(parts: Parts) -> bool:
+    """Whether nothing is enrolled, and nothing typed in the settings."""
+    if parts.store.index().commands:
+        return False
+    return not (parts.folder and sets_language(parts.folder / FILE_NAME) and parts.settings().phrases)
 
 
 def read_consistently(parts: Parts, read: Callable[[Parts, Index], Result]) -> Result:

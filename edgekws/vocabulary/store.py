@@ -24,8 +24,9 @@ from ..audio.files import read_clip
 from ..base.errors import EdgeKwsError, InputError
 from ..base.files import UNFINISHED, locked, parse_versioned_json, write_atomically
 from ..base.names import clean_name
+from ..text.phones import phones_of
 
-FORMAT = 1
+FORMAT = 2  # 1 is written unless a take has readings
 INDEX = "vocabulary.json"
 TAKE_ID = re.compile(r"[0-9a-f]{24}")
 
@@ -34,8 +35,9 @@ TAKE_ID = re.compile(r"[0-9a-f]{24}")
 class Take:
     id: str
     speaker: str | None = None
-    text: str | None = None  # if it was synthesised from this
-    ipa: str | None = None  # and how the synthesiser pronounced it
+    text: str | None = None  # if it was typed
+    ipa: str | None = None  # if it was synthesised from the text: how that was pronounced
+    readings: tuple[tuple[str, str], ...] = ()  # if it is only a text, with no file: IPA and espeak-ng's voice
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Entry:
     @functools.cached_property
     def takes_json(self) -> str:
         """Kept, so that a change to one command of a large vocabulary does not spell out all the others again."""
-        takes = [{key: value for key, value in vars(take).items() if value is not None} for take in self.takes]
+        takes = [{key: value for key, value in vars(take).items() if value not in (None, ())} for take in self.takes]
         return json.dumps(takes, ensure_ascii=False)
 
 
@@ -91,7 +93,7 @@ class MemoryStore:
             self._clips |= clips
             before, self._index = self._index, index
             for identity in _dropped_takes(before, index):
-                del self._clips[identity]
+                self._clips.pop(identity, None)
 
 
 class FolderStore:
@@ -181,9 +183,13 @@ def _dropped_takes(before: Index, after: Index) -> set[str]:
 
 
 def _parse_take(fields: dict[str, Any]) -> Take:
-    take = Take(**fields)
+    fields = dict(fields)
+    readings = tuple((ipa + "", voice + "") for ipa, voice in fields.pop("readings", ()))  # fails unless they are text
+    take = Take(**fields, readings=readings)
     if not all(isinstance(value, str | None) for value in fields.values()) or not TAKE_ID.fullmatch(take.id):
         raise ValueError(f"the take {take.id!r}")
+    if readings and not (take.text and all(phones_of(ipa) for ipa, _ in readings)):
+        raise ValueError(f"the readings of the take {take.id!r}")
     return take if take.speaker is None else replace(take, speaker=clean_name(take.speaker))
 
 
@@ -208,4 +214,5 @@ def _index_bytes(index: Index) -> bytes:
         f'"takes": {entry.takes_json}}}'
         for name, entry in index.entries.items()
     )
-    return f'{{"format": {FORMAT}, "model": {json.dumps(index.model)}, "commands": [\n{commands}\n]}}\n'.encode()
+    version = FORMAT if any('"readings": [' in entry.takes_json for entry in index.entries.values()) else 1
+    return f'{{"format": {version}, "model": {json.dumps(index.model)}, "commands": [\n{commands}\n]}}\n'.encode()

@@ -1,29 +1,85 @@
-"""Build the word model of an entry from its takes."""
+"""Build a word model from takes, from text, or from both."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import contextlib
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from ..acoustic.model import ReadsPhones
-from ..acoustic.takes import Inspection
-from ..decoder.word_model import WordModel
+from ..acoustic.model import ReadsPhones, reads_text
+from ..acoustic.takes import Inspection, reinspect
+from ..base.errors import EdgeKwsError
+from ..decoder.word_model import MAX_CHAINS, WordModel
+from ..text.languages import language_of, scripts_in
+from ..text.phonemes import transcribe
+from ..text.pronouncing import Pronunciations, distinct, pronounce
+from ..text.sounds import Pronunciation
 from .parts import Parts
 from .spoken_parts import inspect_together
-from .store import Entry
+from .store import Entry, Take
+from .typed import synthesise
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What the settings add to a word's takes."""
+
+    pronunciations: Pronunciations = ()
+    alone: bool = True  # never said next to another word
+    texts: tuple[str, ...] = ()  # for a model that needs them synthesised
 
 
 def cached_word(parts: Parts, name: str, entry: Entry) -> WordModel:
     return parts.cache.get(entry, lambda: build_word(parts, name, entry, {}))
 
 
-def build_word(parts: Parts, name: str, entry: Entry, inspected: Mapping[str, Inspection]) -> WordModel:
+def build_word(
+    parts: Parts, name: str, entry: Entry, inspected: Mapping[str, Inspection], spelling: Spelling | None = None
+) -> WordModel:
     """`inspected` holds takes by their id. The entry's other takes are read from the store."""
-    distinct = list({take.id: take for take in entry.takes}.values())
-    found = inspect_together(parts, name, entry, distinct, inspected)
-    takes, typed = [(each.pcm, each.spoken) for each in found], [take.text is not None for take in distinct]
-    pronunciations = sorted({take.ipa for take in distinct if take.ipa})
-    if pronunciations and isinstance(parts.model, ReadsPhones):
-        word = parts.model.word_model_with_phones(takes, typed, pronunciations)
+    model, spelling = parts.model, spelling or Spelling()
+    unique = list({take.id: take for take in entry.takes}.values())
+    ways = distinct([*spelling.pronunciations, *stored_pronunciations(unique)])
+    is_read = reads_text(model) and bool(ways)
+    recorded = [take for take in unique if (take.text is None if is_read else not take.readings)]
+    takes = [(each.pcm, each.spoken) for each in inspect_together(parts, name, entry, recorded, inspected)]
+    if ways and reads_text(model):
+        word = model.text_word(ways, takes, spelling.alone)
+        if synthesised := [take for take in unique if take.ipa and not _is_han(take)]:  # so that nothing heard is lost
+            read = inspect_together(parts, name, entry, synthesised, inspected)
+            chain = model.word_model([(each.pcm, each.spoken) for each in read], [True] * len(read)).chains[0]
+            word = replace(word, chains=(*word.chains, chain)[:MAX_CHAINS])
     else:
-        word = parts.model.word_model(takes, typed)
-    odd = {distinct[index].id for index in word.odd_takes}
+        texts = [(text, ways[0].language) for text in spelling.texts]
+        texts += [(str(take.text), take.readings[0][1]) for take in unique if take.readings]
+        read = [reinspect(clip, model) for text, voice in texts for clip in synthesise(text, language_of(voice))]
+        takes += [(each.pcm, each.spoken) for each in read]
+        typed = [take.text is not None for take in recorded] + [True] * len(read)
+        if ways and isinstance(model, ReadsPhones):
+            word = model.word_model_with_phones(takes, typed, sorted(way.ipa for way in ways))
+        else:
+            word = model.word_model(takes, typed)
+    odd = {recorded[index].id for index in word.odd_takes}
     return replace(word, odd_takes=tuple(index for index, take in enumerate(entry.takes) if take.id in odd))
+
+
+def stored_pronunciations(takes: Sequence[Take]) -> Pronunciations:
+    """The first of each text, then the second of each, so that no text crowds out another."""
+    texts = {(take.text, take.ipa, take.readings): take for take in takes if take.text is not None}
+    ranks = itertools.zip_longest(*map(_pronunciations, texts.values()))
+    return distinct([way for rank in ranks for way in rank if way])
+
+
+def _pronunciations(take: Take) -> Pronunciations:
+    """A synthesised take has IPA but no language, and its IPA for Mandarin may be a misreading."""
+    if take.readings:
+        return tuple(Pronunciation(*reading) for reading in take.readings)
+    text, ipa = take.text or "", take.ipa or ""
+    if _is_han(take):
+        with contextlib.suppress(EdgeKwsError):  # without espeak-ng, the stored IPA must do
+            is_cantonese = transcribe([text], "yue")[0].split() == ipa.replace("ɜ", "3").split()
+            return pronounce([text], language_of("yue" if is_cantonese else "zh"), linked=False)[text]
+    return (Pronunciation(ipa, ""),)
+
+
+def _is_han(take: Take) -> bool:
+    return set(scripts_in(take.text or "")) - {"LATIN"} == {"CJK"}

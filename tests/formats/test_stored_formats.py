@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import speak
+from conftest import require, speak
 
 from edgekws import Recognizer, Vocabulary
 from edgekws.acoustic import bundle, model
@@ -59,6 +59,23 @@ def test_a_change_to_a_vocabulary_of_format_1_keeps_all_else(first_format):
     before = others()
     Vocabulary(first_format).enroll("stop the music", demo_takes()["stop the music"])
     assert others() == before
+
+
+def test_format_2_is_written_only_while_a_text_needs_it(first_format):
+    require("espeak-ng")
+    vocabulary, index = Vocabulary(first_format), first_format / "vocabulary.json"
+    vocabulary.enroll_text("good night")
+    assert json.loads(index.read_bytes())["format"] == 2
+    vocabulary.remove("good night")
+    assert json.loads(index.read_bytes())["format"] == 1
+
+
+def test_a_vocabulary_of_format_2_hears_its_commands_without_a_synthesiser(tmp_path, monkeypatch):
+    said = [speak(text, "en-gb+f2") for text in ("stop the music", "make me twenty cappuccinos")]
+    monkeypatch.setenv("PATH", "")
+    recognizer = Recognizer(Vocabulary(shutil.copytree(HERE / "vocabularies" / "2", tmp_path / "vocabulary")))
+    best = [recognizer.rank(clip)[0] for clip in said]
+    assert [(found.command, found.slots) for found in best] == [("stop the music", {}), ("order", {"cups": "20"})]
 
 
 @pytest.mark.parametrize("folder", BUNDLES, ids=lambda folder: folder.name)

@@ -1,6 +1,7 @@
 """The compiler against a brute-force expansion, which is made beside each phrase's text and shares no code with it."""
 
 import itertools
+import json
 import math
 from collections import defaultdict
 
@@ -9,17 +10,26 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from edgekws.base.errors import InputError
+from edgekws.base.yaml_nodes import parse_yaml
 from edgekws.text.grammar import COST_OF_HALVING, Phrase, compile_phrases
-from edgekws.text.patterns import Lexicon, SlotList, parse_pattern
+from edgekws.text.lexicon import Lexicon
+from edgekws.text.patterns import check_phrase, parse_pattern
+from edgekws.vocabulary.phrase_settings import Definitions
 
 DIGITS = {("a",): "1", ("b",): "2", ("a", "c"): "13"}
-LISTS = {"digit": SlotList(DIGITS)}
+LISTS = {"digit": DIGITS}
 LEXICON = Lexicon(["a", "b", "c", "x (y)"])
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
 
-def compiled(*texts, lexicon=LEXICON, lists=LISTS):
-    return compile_phrases([Phrase(f"p{n}", parse_pattern(text, lexicon, lists)) for n, text in enumerate(texts)])
+def compiled(*texts, lexicon=LEXICON, lists=None):
+    lists = lists or (LISTS if lexicon is LEXICON else {})
+    slots = {name: {" ".join(words): value for words, value in values.items()} for name, values in lists.items()}
+    definitions = Definitions(parse_yaml(json.dumps(slots), "slots"), parse_yaml("", "rules"), lexicon)
+    patterns = [parse_pattern(text, lexicon, definitions) for text in texts]
+    for pattern in patterns:
+        check_phrase(pattern)
+    return compile_phrases([Phrase(f"p{n}", pattern) for n, pattern in enumerate(patterns)])
 
 
 def paths(graph, node=0):
@@ -129,7 +139,7 @@ def test_any_text_compiles_or_is_refused(pieces):
 
 def test_size_grows_with_the_phrase_and_not_with_its_sentences():
     digits = [str(digit) for digit in range(10)]
-    lists = {"digit": SlotList({(digit,): digit for digit in digits})}
+    lists = {"digit": {(digit,): digit for digit in digits}}
     assert len(compiled("<digit>{1,32}", lexicon=Lexicon(digits), lists=lists).arcs) == 320
     assert len(compiled("a b", "a c").arcs) == 3
 
@@ -189,4 +199,4 @@ def test_faults_are_named(text, message):
 def test_a_graph_that_the_core_cannot_hold_is_refused():
     names = [f"w{number}" for number in range(400)]
     with pytest.raises(InputError, match="need 12000 words"):
-        compiled("<w>{30}", lexicon=Lexicon(names), lists={"w": SlotList({(name,): name for name in names})})
+        compiled("<w>{30}", lexicon=Lexicon(names), lists={"w": {(name,): name for name in names}})

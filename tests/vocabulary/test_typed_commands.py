@@ -17,7 +17,7 @@ def test_typed_commands_are_heard_in_another_voice_and_need_no_synthesiser_later
     assert vocabulary.enroll_text("open the door") == []
     assert vocabulary.enroll_text("light", "Licht einschalten", language="de_DE") == []
     takes = parts_of(vocabulary).store.index().entries["light"].takes
-    assert all(take.text == "Licht einschalten" and "ç" in take.ipa for take in takes)
+    assert all(take.text == "Licht einschalten" and "ç" in take.readings[0][0] for take in takes)
     said = {"open the door": speak("open the door", "en-us+m3"), "light": speak("Licht einschalten", "de+m3")}
     monkeypatch.setenv("PATH", "")
     for cached in tmp_path.glob("cache/*"):

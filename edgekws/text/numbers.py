@@ -1,0 +1,70 @@
+"""Numbers and ranges of them, read out in a language."""
+
+import functools
+import re
+from decimal import Decimal
+from typing import Any
+
+from ..base.errors import InputError
+from .languages import Language
+
+MAX_RANGE = 10_001  # numbers
+MAX_DIGITS = 12  # beyond which a number is read digit by digit
+_NUMBER = r"[-−]?\d{1,12}(?:\.\d{1,6})?"
+RANGE = re.compile(rf"({_NUMBER})\s*(?:\.{{2,3}}|…)\s*({_NUMBER})(?:\s+step\s+({_NUMBER}))?", re.IGNORECASE)
+_LOCALES = {"fr-be": "fr_BE", "fr-ch": "fr_CH", "pt": "pt_PT", "nb": "no"}  # unicode-rbnf's, by the first voice
+_NOT_SPOKEN = re.compile("ordinal|year|financial|days")  # among its rule sets
+# Where a language writes a number as one word, it is cut here, so that a long range needs few words.
+_HUNDREDS = re.compile("(hundert|tausend|honderd|duizend|hundra|tusen|[百千万萬])")
+
+
+def numbers_in(text: str) -> list[str] | None:
+    """The numbers of a range such as `0..100` or `16..30 step 0.5`. None if the text is no range."""
+    if not (found := RANGE.fullmatch(text.strip())):
+        if re.match(rf"\s*{_NUMBER}(,\d+)?\s*(\.\.|…)", text):
+            raise InputError(f"{text!r} is no range; write it as 0..100, or as 16..30 step 0.5")
+        return None
+    first, last, step = (Decimal(number.replace("−", "-")) for number in found.groups("1"))
+    if step <= 0 or last < first:
+        raise InputError(f"the range {text!r} must run from the lower number to the higher, in steps above 0")
+    if (count := int((last - first) / step) + 1) > MAX_RANGE:
+        raise InputError(
+            f"the range {text!r} has {count} numbers, and the limit is {MAX_RANGE}; "
+            "give it a step, or have it said digit by digit, as in <code:0..9>{6}"
+        )
+    return [f"{(first + step * index).normalize():f}" for index in range(count)]
+
+
+@functools.lru_cache(maxsize=2 * MAX_RANGE)
+def read_number(number: str, language: Language) -> tuple[tuple[str, ...], ...]:
+    """The words of each usual way to say it. Where no rules are known, the digits stay for espeak-ng to read."""
+    if re.fullmatch(rf"0\d+|\d{{{MAX_DIGITS + 1},}}", number):
+        return (tuple(word for digit in number for word in read_number(digit, language)[0]),)
+    texts = [text for text in _spellings(number, language) if not language.foreign_script(text)]
+    if language.code == "en":
+        texts = [text.replace("-", " ") for text in texts]
+        texts += [re.sub("^one (?=hundred|thousand|million)", "a ", text) for text in texts]
+        texts += [re.sub("(?<!zero) point five$", " and a half", text) for text in texts]
+    readings = (_HUNDREDS.sub(r"\1 ", text).replace("〇", "零").replace(",", " ").split() for text in texts)
+    return tuple(dict.fromkeys(map(tuple, readings))) or ((number,),)
+
+
+def _spellings(number: str, language: Language) -> list[str]:
+    if not (engine := _engine(language)):
+        return []
+    from unicode_rbnf.engine import RbnfError
+
+    rule_sets = [name for name, rules in engine.rulesets.items() if not (rules.is_private or _NOT_SPOKEN.search(name))]
+    try:
+        spelled = engine.format_number(Decimal(number), ruleset_names=rule_sets)
+    except (RbnfError, ArithmeticError, RecursionError, ValueError):
+        return []
+    return [text for text in (spelled.text, *spelled.text_by_ruleset.values()) if text.strip()]
+
+
+@functools.cache
+def _engine(language: Language) -> Any:
+    from unicode_rbnf import RbnfEngine
+
+    locale = _LOCALES.get(language.voices[0], language.code)
+    return RbnfEngine.for_language(locale) if locale in RbnfEngine.get_supported_languages() else None

@@ -1,0 +1,113 @@
+"""The ways in which typed words are said: the main accents, and the weak forms of small words."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+
+from ..base.errors import InputError
+from .languages import Language, scripts_in
+from .mandarin import numbered_syllables
+from .numbers import read_number
+from .phonemes import MANDARIN, pinyin, transcribe
+from .phones import phones_of
+from .sounds import MODIFIERS, STRESSES, Pronunciation
+from .spelling import NUMBER, words_in
+
+MAX_PRONUNCIATIONS = 4  # of one word
+# English in running speech, where espeak-ng gives a fuller form or only one of two.
+WEAK_FORMS = {
+    "a": ("ə",),
+    "an": ("ən",),
+    "and": ("ən",),
+    "are": ("ɚ",),
+    "as": ("əz",),
+    "at": ("ət",),
+    "can": ("kən",),
+    "could": ("kəd",),
+    "for": ("fɚ",),
+    "from": ("fɹəm",),
+    "of": ("əv", "ə"),
+    "or": ("ɚ",),
+    "some": ("səm",),
+    "than": ("ðən",),
+    "the": ("ðə", "ði"),
+    "to": ("tə",),
+    "would": ("wəd",),
+    "you": ("jə",),
+    "your": ("jɚ",),
+}
+
+Pronunciations = tuple[Pronunciation, ...]  # the likeliest first
+
+
+def pronounce(texts: Collection[str], language: Language, linked: bool) -> dict[str, Pronunciations]:
+    """`linked` is for words inside a sentence. A text that holds nothing to say has no pronunciation."""
+    spelled = {text: " ".join(words_in(text)) for text in texts}
+    lines = sorted(set(filter(None, spelled.values())))
+    found: dict[str, list[Pronunciation]] = {line: [] for line in ["", *lines]}
+    if linked and language.code == "en":
+        for line in lines:
+            found[line] += [Pronunciation(ipa, language.voices[0]) for ipa in WEAK_FORMS.get(line.lower(), ())]
+    for is_linked in (True, False) if linked and language.code != "zh" else (False,):
+        for voice in language.voices:
+            for line, ipa in zip(lines, _read(lines, language, voice, is_linked), strict=True):
+                found[line].append(Pronunciation(ipa, voice))
+    return {text: distinct(found[line]) for text, line in spelled.items()}
+
+
+def distinct(pronunciations: Sequence[Pronunciation]) -> Pronunciations:
+    """The first few that differ in more than stress."""
+    kept: dict[str, Pronunciation] = {}
+    for each in pronunciations:
+        if phones_of(each.ipa):
+            kept.setdefault(re.sub("[ˈˌ]", "", each.ipa), each)
+    return tuple(kept.values())[:MAX_PRONUNCIATIONS]
+
+
+def written_ipa(text: str) -> str | None:
+    """The IPA of a text between /slashes/. None for any other text."""
+    if not (len(text) > 1 and text[0] == text[-1] == "/"):
+        return None
+    ipa = " ".join(text[1:-1].translate(str.maketrans("':g", "ˈːɡ", ".\u0361\u035c‿")).split())
+    for letter in unicodedata.normalize("NFD", ipa):
+        if not (
+            phones_of(letter) or letter in f"{MODIFIERS}{''.join(STRESSES)} 123456" or unicodedata.combining(letter)
+        ):
+            raise InputError(f"{letter!r} in {text} is no IPA letter that edgekws knows; use the nearest plain one")
+    if not phones_of(ipa):
+        raise InputError(f"{text} holds nothing to say")
+    return ipa
+
+
+def is_readable(name: str, language: Language) -> bool:
+    """Whether an enrolled name is words of the language, and not a label such as cmd_07."""
+    is_words = all(unicodedata.category(letter)[0] in "LM" or letter in " '’-" for letter in name)
+    return bool(NUMBER.fullmatch(name) or (is_words and scripts_in(name) and language.is_own_script(name)))
+
+
+def speakable(text: str, language: Language) -> str:
+    """The text in the form that espeak-ng speaks best."""
+    words = words_in(text)
+    if language.code == "zh":
+        return " ".join(part for word in words for part in pinyin(_as_mandarin(word, language) or word))
+    return " ".join(words)
+
+
+def _read(lines: Sequence[str], language: Language, voice: str, linked: bool) -> list[str]:
+    return _mandarin(lines, language) if voice == MANDARIN else transcribe(lines, voice, linked)
+
+
+def _mandarin(lines: Sequence[str], language: Language) -> list[str]:
+    """Latin letters that are not pinyin are read as English."""
+    words = {word: _as_mandarin(word, language) for word in " ".join(lines).split()}
+    chinese, english = {word: text for word, text in words.items() if text}, [word for word in words if not words[word]]
+    ipa = dict(zip(chinese, transcribe(list(chinese.values()), MANDARIN), strict=True))
+    ipa |= {word: f"(en){each}(cmn)" for word, each in zip(english, transcribe(english, "en-us"), strict=True)}
+    return [" ".join(ipa[word] for word in line.split()) for line in lines]
+
+
+def _as_mandarin(word: str, language: Language) -> str:
+    """In characters or numbered pinyin. Empty if it is not Mandarin."""
+    if NUMBER.fullmatch(word):
+        return "".join(read_number(word, language)[0])
+    return " ".join(numbered_syllables(word) or ()) if "LATIN" in scripts_in(word) else word
