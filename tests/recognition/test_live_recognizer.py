@@ -4,7 +4,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from cli_support import PATIENCE, silence, spaced
-from conftest import KITCHEN, enroll_spoken, speak
+from conftest import KITCHEN, enroll_spoken, require, speak
 
 from edgekws import Recognizer, Vocabulary
 from edgekws.recognition import live as live_module
@@ -170,3 +170,12 @@ def test_memory_does_not_climb(kitchen):
     finally:
         tracemalloc.stop()
     assert later - settled < 20_000  # bytes, where the audio was 16 million
+
+
+def test_what_a_load_writes_into_the_folder_sets_off_no_reload(tmp_path, monkeypatch):
+    require("espeak-ng")
+    (tmp_path / "settings.yaml").write_text("language: en\nphrases: {lamp: lights on}\n")
+    live, started = LiveRecognizer(tmp_path), []
+    monkeypatch.setattr(threading.Thread, "start", started.append)
+    live.feed(silence(0))
+    assert live.commands == ["lamp"] and not started
