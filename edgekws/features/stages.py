@@ -31,7 +31,7 @@ def delay_line(frames: int) -> Push:
 
 
 class Stage:
-    """One without memory defines `apply`; the others define `open`."""
+    """A stage without memory overrides `apply`. A stage that remembers earlier frames overrides `open`."""
 
     @property
     def delay(self) -> int:
@@ -104,7 +104,7 @@ class Context(Stage):
 
 @dataclass(frozen=True)
 class Affine(Stage):
-    """With Context, this is deltas, LDA and KLT; with Function, a perceptron."""
+    """A matrix and biases. After Context it computes deltas, LDA or KLT; before Function, a perceptron's layer."""
 
     weights: np.ndarray  # (inputs, outputs)
     biases: np.ndarray

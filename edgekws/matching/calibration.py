@@ -25,5 +25,5 @@ def log_odds(evidence: ArrayLike, weights: Sequence[float]) -> float:
 
 
 def probability(odds: float) -> float:
-    """Takes log odds."""
+    """The probability that these log odds stand for."""
     return float(np.exp(-np.logaddexp(0, -odds)))

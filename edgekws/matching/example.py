@@ -21,9 +21,10 @@ from ..vocabulary.settings import Settings
 from .ranking import merits
 from .recent import MAX_WAIT_FRAMES, Recent
 
-# More lenient than in listening, as a place that is not proposed can never be ranked.
+# Search settings that are more lenient than in listening, as a place that is not proposed can never be ranked.
 LENIENT = {"reward": 0.38, "beam": 3.0, "gate": -0.03}
-# Listening softens the costs of doubtful frames. Under so high a reward, any speech would then match.
+# Listening lowers the costs of frames that the encoder is unsure of. That is off here: with LENIENT's high reward,
+# any speech would match.
 PLAIN_SCORING = {"full_confidence": 0.001, "max_cost": 2.0}
 NAME = "example"
 VOICE_SCALES = (0.88, 1.13)  # the example is also heard as from a smaller and a larger speaker
@@ -56,7 +57,7 @@ def _searching_encoder() -> EncoderModel:
 
 
 def _variants(take: Inspection) -> Iterator[tuple[np.ndarray, slice]]:
-    """The take as it is, in other voices, and amid speech, for which its own sound played backwards stands in."""
+    """The take as recorded, resampled to other voices, and between reversed copies that stand in for other speech."""
     start, stop = take.spoken.start, take.spoken.stop
     yield take.pcm, take.spoken
     for scale in VOICE_SCALES:
@@ -96,6 +97,6 @@ class Example:
         return [place for _, place in heapq.nsmallest(count, proposals, key=lambda found: found[0])]
 
     def evidence(self, places: Sequence[Place]) -> list[list[float]]:
-        """For each of `places`, in the order in which they were given out."""
+        """The calibration's inputs for each place. The places must be in the order in which `places` returned them."""
         found = merits(self._states, [place.embeddings for place in places], self._encoder.units)
         return [[merit, len(self._states) ** -0.5] for merit in found]

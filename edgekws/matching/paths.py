@@ -30,7 +30,7 @@ def _overlap(one: range, other: range) -> bool:
 
 
 def distinct(stretches: Iterable[Stretch]) -> list[Stretch]:
-    """Those of a word's proportions, best first, but none that overlaps a better one in both utterances."""
+    """Best first, without those that are too short, too unequal in length, or overlap a better one in both."""
     kept, nearby = [], defaultdict[tuple[int, int], list[Stretch]](list)
     for stretch in sorted(stretches, key=lambda stretch: -stretch.gain):
         shorter, longer = sorted((len(stretch.first), len(stretch.second)))

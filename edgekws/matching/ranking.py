@@ -1,7 +1,7 @@
 """Weigh the places proposed for an example against each other.
 
-Several voices describe a word better than one, so the best places join the example. The poor ones show what else these
-recordings hold, and a place that resembles some of them is likelier to be more of the same.
+Several voices describe a word better than one, so the best places are averaged into the example (relevance feedback).
+The badly matching places are taken for other words, called rivals, and a place that resembles them loses merit.
 """
 
 from collections.abc import Sequence
@@ -11,16 +11,17 @@ import numpy as np
 
 from ..decoder.dtw import subsequence_paths, unit_rows
 
-POOL = 200  # the first so many places judge all
+POOL = 200  # only this many of the decoder's best places may join the example or become rivals
 ROUNDS = 2
-JOINING, JOINING_WEIGHT = 6, 0.7  # the best one's weight, against the example's 1
+JOINING = 6  # places that are averaged into the example
+JOINING_WEIGHT = 0.7  # of the best of them; the example's own weight is 1
 JOINING_SPREAD = 0.12  # a place that fits this much worse than the best counts 1/e as much
-# All in units of cosine.
+# The costs and shares below are in units of cosine similarity.
 STEP_COSTS = np.array([0.22, 0, 0.15, 0.6], np.float32)  # from one state to the next in 0, 1, 2 or 3 frames
 BACKGROUND_SHARE = 0.4  # of a frame's cosine with its best unit
-EXAMPLE_SHARE = 0.2
-RIVAL_SHARE = 0.6
-RIVALS_BELOW = 0.65  # a place that does not join is taken for another word
+EXAMPLE_SHARE = 0.2  # of the cosine with the original example, which is added to the merit
+RIVAL_SHARE = 0.6  # of the cosine with the nearest rivals, which is subtracted
+RIVALS_BELOW = 0.65  # the cosine with the example below which a place that did not join is a rival
 NEAREST_RIVALS = 3
 
 
@@ -33,7 +34,7 @@ class _Warped:
 
 
 def _warp(places: Sequence[np.ndarray], states: np.ndarray, units: np.ndarray) -> _Warped:
-    """Either end of a path is free, as the decoder's edges came from the example alone."""
+    """A path may start and end anywhere in its place, as the decoder's boundaries are only rough."""
     vectors = [unit_rows(place.astype(np.float32)) for place in places]
     gains = np.full((len(states), len(places), max(map(len, places))), -np.inf, np.float32)
     for number, frames in enumerate(vectors):
@@ -69,7 +70,7 @@ def merits(example: np.ndarray, places: Sequence[np.ndarray], units: np.ndarray)
         shares = _joining_weights(cosines - pool.costs)[:, None, None] * pool.vectors
         together = example + shares.sum(0)
         pool = _warp(places[:POOL], unit_rows(together), units)
-        cosines = _cosines(pool.vectors, unit_rows(together - shares))  # no place vouches for itself
+        cosines = _cosines(pool.vectors, unit_rows(together - shares))  # each without its own share of the average
 
     later = np.argsort(pool.costs - cosines)[JOINING:]
     numbers = later[cosines[later] < RIVALS_BELOW]

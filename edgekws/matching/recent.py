@@ -1,4 +1,4 @@
-"""The recent past of a stream, for a second look at what the search reports."""
+"""A buffer of a stream's latest samples or rows, from which the span of a detection can be read back."""
 
 import numpy as np
 

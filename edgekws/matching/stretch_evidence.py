@@ -1,4 +1,4 @@
-"""What speaks for a common stretch being a word, and not a chance likeness of parts of two."""
+"""Measurements that tell a shared word from a chance match between parts of different words."""
 
 from collections.abc import Sequence
 
@@ -7,10 +7,10 @@ import numpy as np
 from .paths import Stretch
 from .utterance import AnalysedUtterance
 
-PAUSE_ABOVE = 0.6  # cosine with silence
-FLUSH_FRAMES = 3  # an edge this close to a pause lies at it
-FRAGMENT_FRAMES = 14  # less than this between an edge and a pause is too short to be another word
-REGION_FRAMES = 500  # rivals count within a region, so that a score does not fall as the recordings grow
+PAUSE_ABOVE = 0.6  # a frame whose cosine with the silence unit is higher counts as a pause
+FLUSH_FRAMES = 3  # a stretch that ends this close to a pause counts as ending at the pause
+FRAGMENT_FRAMES = 14  # less speech than this between a stretch and a pause suggests that the stretch cuts a word
+REGION_FRAMES = 500  # stretches compete only within a region, so that scores do not fall as recordings grow
 
 
 def _leftovers(spans: Sequence[range], utterance: AnalysedUtterance, silence: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ PAUSE_GAIN = -1.0  # silence matches silence, but a stretch should end there
 # The costs are in units of cosine.
 RIDGES = PathSettings(stay_cost=0.25, skip_cost=0.1, drop=1.5, least_gain=1.0)
 UNIT_CHAIN = PathSettings(stay_cost=0.05, skip_cost=0.1, drop=1.5, least_gain=1.0)
-SWITCH_COST = 0.2  # in the unit loop; it is what a path saves by following the chain
+SWITCH_COST = 0.2  # for each change of unit in the unit loop; a path along the chain does not pay it
 
 
 def _cosines(vectors: np.ndarray, others: np.ndarray) -> Iterator[np.ndarray]:

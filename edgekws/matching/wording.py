@@ -24,7 +24,7 @@ class Alignment:
     first: np.ndarray  # frames
     second: np.ndarray
     cosines: np.ndarray
-    background: float  # how well the free choice of a unit matches the frames; low in noise and odd voices
+    background: float  # the frames' mean cosine with their nearest unit; low in noise and for unusual voices
 
     def smoothed(self, steps: int) -> np.ndarray:
         padded = np.pad(self.cosines, (steps // 2, (steps - 1) // 2), mode="reflect")
@@ -32,7 +32,7 @@ class Alignment:
 
     @property
     def evidence(self) -> list[float]:
-        """Only the worst stretches count, so that one changed word tells however well the rest matches."""
+        """Only the worst stretches count, so that one changed word shows however well the rest matches."""
         sizes = np.array([len(np.unique(frames)) for frames in (self.first, self.second)])
         return [
             worst_stretch(self.cosines, WORD_STEPS),

@@ -12,8 +12,9 @@ from ..matching.utterance import analyse
 from ..vocabulary.settings import Settings
 from .people import People
 
-MAX_HEARD_FRAMES = 300  # of a long phrase, the last are enough
-# Around the command. The search has always passed this much, so the audio is there however it was chunked.
+MAX_HEARD_FRAMES = 300  # only the last frames of a longer phrase are used
+# Audio that is analysed either side of a command. The search reports no sooner than this after a command's end, so
+# the audio has arrived, whatever the sizes of the chunks.
 MARGIN_FRAMES = tables.CONTEXT_FRAMES
 
 
@@ -33,20 +34,20 @@ class SpeakerGate:
         self._recent.push(pcm)
 
     def speaker(self, start: int, end: int) -> str | None:
-        """Of a command that the latest chunk completed."""
+        """Who said the command between these frames. The latest chunk must have completed it."""
         start = max(start, end - MAX_HEARD_FRAMES)
         first = max(0, start - MARGIN_FRAMES)
         pcm = self._recent.between(first * FRAME, (end + MARGIN_FRAMES) * FRAME)
         return self.speaker_in(pcm, start - first, end - first)
 
     def speaker_in(self, pcm: np.ndarray, start: int, end: int) -> str | None:
-        """Of these frames of some 16-bit samples; what is said around them may be someone else's."""
+        """Who speaks between these frames of 16-bit samples. The speech around them may be someone else's."""
         utterance = analyse(pcm / np.float32(32768), self._people.encoder)
         frames = np.arange(len(utterance.spoken)) - LEAD_FRAMES
         return self._people.who_said(replace(utterance, spoken=utterance.spoken & (frames >= start) & (frames < end)))
 
     def admits(self, command: str, speaker: str | None, start: int, end: int) -> bool:
-        """The search opens its wake window for any voice, so the window that counts is kept here."""
+        """Whether to report the command. The search wakes for any voice, so the gate keeps its own wake window."""
         if command in self._limits and speaker not in self._limits[command]:
             return False
         if command == self._wake_word:

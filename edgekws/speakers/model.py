@@ -22,10 +22,10 @@ PARTNERS = 6  # enrolled frames that a heard one is paired with: about two from 
 
 @dataclass(frozen=True)
 class Voice:
-    """A row for each frame of some speech that is loud enough to tell of its speaker."""
+    """A row for each frame of some speech that is loud enough to identify its speaker."""
 
     frames: np.ndarray  # where it lies in its utterance
-    sounds: np.ndarray  # the encoder's vectors, which only choose the pairs
+    sounds: np.ndarray  # the encoder's vectors, used only to pair frames of the same sound
     traits: np.ndarray  # the MLP's outputs, of unit length
     cepstra: np.ndarray
     background: np.ndarray  # log likelihoods under the universal model
@@ -43,7 +43,7 @@ class Profile:
 class VoiceScores:
     """How well some speech matches a profile."""
 
-    mlp: float  # the mean verdict on the frame pairs
+    mlp: float  # the mean cosine of the MLP's outputs over the frame pairs
     gmm: float  # the mean log likelihood ratio
     match: float  # the pairs' mean phonetic likeness; both scores run higher for an enrolled word than for another
     heard_frames: int

@@ -16,7 +16,7 @@ CAUTION = 5  # naming a stranger is taken to be this many times as bad as naming
 
 
 def _takes_by_person(entries: Mapping[str, Entry], favoured: Container[str]) -> dict[str, list[Take]]:
-    """If a person has too many, all commands give up takes evenly, and the favoured ones give them up last."""
+    """Up to MAX_TAKES of each person: those of the favoured commands first, and evenly from each command."""
     ranked = defaultdict(list)
     for name, entry in entries.items():
         counters = defaultdict[str, itertools.count](itertools.count)
@@ -52,7 +52,7 @@ class People:
                 cache.write(key, vars(self._profiles[person].voice))
 
     def who_said(self, utterance: AnalysedUtterance) -> str | None:
-        """The likeliest person, if far likelier than a stranger. Each further person is a further chance to err."""
+        """The likeliest person, if far likelier than a stranger. The bar rises with the number of people."""
         if not self._profiles or not utterance.spoken.any():
             return None
         heard = self._model.voice(utterance)

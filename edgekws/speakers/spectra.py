@@ -4,7 +4,7 @@ import numpy as np
 
 from ..features.log_mel import BANDS, LOG_CENTRE, LOG_SPREAD, LogMel
 
-FLOOR = 10**-4.5  # of the speech's power, in each band: it hides how quiet a room or how clean a codec is
+FLOOR = 10**-4.5  # of the speech's power, added to each band so that faint room or codec noise cannot identify anyone
 TELLING_ABOVE = 10**-2.0  # of the speech's power; a fainter frame says more about the room than about the voice
 CONTEXT = np.arange(-2, 3)  # frames that the network sees at once
 CEPSTRA = 32  # more than a recogniser uses, as the fine ones carry pitch

@@ -18,7 +18,7 @@ MAX_FRAMES = 300  # of an utterance: more speakers teach more than more speech d
 @dataclass(frozen=True)
 class Frames:
     powers: np.ndarray  # all utterances end to end
-    positions: np.ndarray  # the rows of `powers` that tell of a voice; the rest are their context
+    positions: np.ndarray  # the rows of `powers` that are trained on; the rest are their context
     speakers: np.ndarray  # this and the following: a number for each position
     utterances: np.ndarray
     phones: np.ndarray

@@ -19,7 +19,7 @@ from .frames import Frames, Pairs
 
 DECAY = 0.1
 GAIN_DB = 2.5
-RIPPLE_DB = (2.0, 1.4, 1.1, 0.9, 0.7, 0.6, 0.5, 0.5)  # from tilt to fine: keeps the microphone from being the answer
+RIPPLE_DB = (2.0, 1.4, 1.1, 0.9, 0.7, 0.6, 0.5, 0.5)  # random colouring, so that the microphone is no clue
 
 
 def _recoloured(contexts: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -67,13 +67,13 @@ class _Trials:
         return self._model.word_model(list(zip(clips, spans, strict=True)), [False] * len(clips))
 
     def _other(self, groups: np.ndarray) -> np.ndarray:
-        """Played backwards, a word is a new one, which makes up for a corpus with few."""
+        """A word that is not enrolled. Some are played backwards, which adds variety to a corpus with few words."""
         examples = self._groups[self._rng.choice(groups)]
         samples = self._samples(examples[self._rng.integers(len(examples))])
         return samples[::-1] if self._rng.random() < 0.25 else samples
 
     def candidates(self) -> Iterator[tuple[np.ndarray, bool]]:
-        """Of one vocabulary: each candidate's evidence, and whether it is right."""
+        """Each candidate's evidence, and whether it is right, for one simulated vocabulary."""
         rng = self._rng
         enrolled, others = np.split(rng.permutation(len(self._groups)), [min(COMMANDS, len(self._groups) * 2 // 3)])
         count, one_speaker, words, played = rng.choice([1, 2, 3, 3]), rng.random() < 0.7, {}, []

@@ -56,7 +56,7 @@ class Trainer:
         return Fitted((*earlier.stages, stage), [stage.apply(rows) for rows in tqdm(earlier.frames, desc=step.name)])
 
     def pipeline(self, recipe: Recipe) -> tuple[Pipeline, float]:
-        """With it comes the likeness above which two commands are easily confused."""
+        """The fitted pipeline, and the likeness above which two commands are easily confused."""
         fitted, options = self.features(recipe.features), STATES[recipe.states.name](**dict(recipe.states.options))
         stages, frames = fitted.stages, fitted.frames
         states: Units | Templates

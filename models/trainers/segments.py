@@ -78,7 +78,10 @@ def _centroid_aligned(examples: list[np.ndarray], codebook: np.ndarray, penalty:
 
 
 def _joint(examples: list[np.ndarray], codebook: np.ndarray, penalty: float) -> list[np.ndarray]:
-    """New cuts and one sequence of codewords for the word. Codewords fit worse than centroids, so cuts gain less."""
+    """Search for new cuts and one sequence of codewords for the word.
+
+    The penalty is lower here, as a cut saves less error with codewords than with a segment's own centroid.
+    """
     return word_labels([squared(frames, codebook) for frames in examples], penalty / 4)
 
 

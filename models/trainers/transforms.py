@@ -32,7 +32,7 @@ def deltas(frames: Frames, corpus: Corpus, *, context: int = 2) -> Stage:
 
 
 def level_slope(frames: Frames, corpus: Corpus) -> Stage:
-    """The first column, which is the level, gives way to its slope, so that gain makes no difference."""
+    """The first column, the level, is replaced by its slope, so that gain makes no difference."""
     width = frames[0].shape[1]
     weights = np.eye(3 * width, width, -width)
     weights[::width, 0] = -0.5, 0, 0.5

@@ -15,7 +15,7 @@ from . import gmm, segments
 from .corpus import Corpus, Frames, Piece
 from .labelling import word_labels
 
-ROUNDS = 2  # of labelling anew, for each number of components
+ROUNDS = 2  # of relabelling the frames, at each size of the mixtures
 MAX_WEIGHED = 20_000  # frames on which the streams' weights are trained
 
 Examples = list[np.ndarray]  # of one word, or one stretch of unlabelled speech

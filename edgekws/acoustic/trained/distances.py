@@ -47,7 +47,7 @@ def symmetric_kl(frames: np.ndarray, states: np.ndarray) -> np.ndarray:
 
 
 def weighted_kl(frames: np.ndarray, states: np.ndarray) -> np.ndarray:
-    """Each direction counts by the inverse entropy of its reference, so the surer side decides."""
+    """Both KL divergences, each weighted by the inverse entropy of its reference, so the sharper one counts more."""
     of_frames = _entropy(frames)[:, None]
     share = of_frames / (of_frames + _entropy(states))
     return share * kl(frames, states) + (1 - share) * reverse_kl(frames, states)

@@ -16,7 +16,7 @@ from .states import Templates, Units
 
 # Costs are scaled so that a frame of one word, aligned with another word, costs this much on average.
 UNRELATED_COST = 0.4
-REWARD = 0.25  # below that, so that only a path that fits gains on the background
+REWARD = 0.25  # for each frame; less than that cost, so that only a path that fits beats the background
 LOWEST_COST, HIGHEST_COST = -0.5, 1.25  # a click or an odd frame must not decide alone
 STAY_COST = 0.16
 SPEECH_SLOPE = 2  # how quickly a frame becomes speech as silence falls behind the best other unit
@@ -80,7 +80,7 @@ class Pipeline:
         return WordModel(tuple(chains), outline, tuple(spoken[at] for at in odd))
 
     def _compare(self, outlines: Sequence[np.ndarray]) -> tuple[list[int], float]:
-        """The takes that are like no other, and the mean likeness."""
+        """Which takes resemble none of the others, and the mean likeness of all takes."""
         nearest, values = np.full(len(outlines), -np.inf), []
         for first, second in itertools.combinations(range(len(outlines)), 2):
             if second - first <= MAX_COMPARED:

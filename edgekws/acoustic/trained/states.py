@@ -11,11 +11,11 @@ from ...features.stages import Stage
 from ...text.phones import PHONES, phones_of
 from .distances import Distance, cosine
 
-EDGE_WEIGHTS = (0.5, 0.75)  # of a template's outermost states: the slack that a stream's decoder gives its endpoints
+EDGE_WEIGHTS = (0.5, 0.75)  # a template's outermost states count less, as a word's endpoints are never exact
 
 
 def _repeated(rows: np.ndarray, frames: np.ndarray) -> np.ndarray:
-    """A state for each frame, as the decoder expects: each row for its mean time, of one frame or more."""
+    """Repeat each row for its mean duration in `frames`, as the decoder expects one state for each frame."""
     return np.repeat(rows, np.diff(np.floor(np.cumsum(frames) + 0.5), prepend=0).astype(int), axis=0)
 
 
@@ -78,7 +78,7 @@ class Templates:
         return states[:, -1]
 
     def energy_weights(self, levels: np.ndarray) -> np.ndarray:
-        """From log2 of power."""
+        """A weight for each frame, with a mean of 1. `levels` are log2 of power."""
         weights = np.exp2(self.energy_power / 2 * (levels - levels.max()))
         return weights / weights.mean()
 
