@@ -18,6 +18,7 @@ from edgekws.quality.demo import FOLDER
 
 COMMANDS = ("lights on", "open the door", "stop the music")
 OTHER_SPEECH = ("we had rain all weekend",)
+SENTENCES = ("set the kitchen lights to forty two percent",)  # of the typed grammar
 TAKE_PACES, TRIAL_PACE = (1.0, 1.15, 1.3), 1.2  # Piper's length scale: higher is slower
 MARGIN_SECONDS = 0.4
 
@@ -38,6 +39,8 @@ def main() -> None:
             write(voice, command, pace, FOLDER / "takes" / command / f"{number}.ogg")
     for text in COMMANDS + OTHER_SPEECH:
         write(voice, text, TRIAL_PACE, FOLDER / "trials" / f"{text}.ogg")
+    for text in SENTENCES:
+        write(voice, text, TRIAL_PACE, FOLDER / "sentences" / f"{text}.ogg")
 
 
 if __name__ == "__main__":

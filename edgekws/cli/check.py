@@ -1,7 +1,8 @@
-"""Find confusable commands and weak takes, with no further recordings.
+"""Find confusable commands, weak takes and risky wordings, with no further recordings.
 
 Each take is played to word models that were built without it. "Ranked first" counts the takes that
 are most like their own command, and "heard" those that listening would report.
+Each typed word is shown as it is read, in IPA.
 
 example:
   edgekws check kitchen
@@ -28,13 +29,20 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json({"accuracy": first / tested if tested else None} | dataclasses.asdict(check))
         return
-    rows = [
-        (row.command, row.takes, *((row.ranked_first, row.heard) if row.tested else "--")) for row in check.commands
-    ]
-    print_table([("command", "takes", "ranked first", "heard"), *rows])
-    accuracy = f"{first / tested:.1%} ({first} of {tested} takes)" if tested else "needs two takes of a command"
-    print(f"\nLeave-one-out accuracy: {accuracy}\n")
-    for finding in check.findings:
+    if check.pronunciations:
+        for word, ways in check.pronunciations.items():
+            print(f"{word}  {'  '.join(f'/{ipa}/' for ipa in ways)}")
+        print("\nIf one of these is read wrongly, respell it: with --text, or under 'pronounce' in settings.yaml.\n")
+    if any(row.takes for row in check.commands):
+        rows = [
+            (row.command, row.takes, *((row.ranked_first, row.heard) if row.tested else "--")) for row in check.commands
+        ]
+        print_table([("command", "takes", "ranked first", "heard"), *rows])
+        accuracy = f"{first / tested:.1%} ({first} of {tested} takes)" if tested else "needs two takes of a command"
+        print(f"\nLeave-one-out accuracy: {accuracy}\n")
+    else:
+        print("There are no takes to test. To measure accuracy, record some people and run `edgekws eval`.\n")
+    for finding in check.findings + check.wording:
         print(f"- {finding.problem}; {finding.advice}")
-    if not check.findings:
+    if not check.findings + check.wording:
         print("No confusable commands and no weak takes.")

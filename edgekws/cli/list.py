@@ -28,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     parts = parts_of(Vocabulary(arguments.vocabulary))
     entries = parts.existing_index().entries
-    if not entries:
-        note(f"{arguments.vocabulary} has no commands")
     try:
         settings = parts.settings()
     except InputError as error:  # the list is what one needs to put the settings right
         note(f"warning: {error}")
         settings = Settings()
+    if not entries and not settings.phrases:
+        note(f"{arguments.vocabulary} has no commands")
     for name, entry in entries.items():
         record: dict[str, Any] = {
             "command": name,
@@ -50,8 +50,17 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{name}  ({_summary(entry, record['threshold'])})")
         for number, take in enumerate(record.get("details", ()), 1):
             print(f"  {number:2}  {_take_line(take)}")
-    if settings.phrases and not arguments.json:
-        note("phrases in settings.yaml: " + ", ".join(dict.fromkeys(phrase.command for phrase in settings.phrases)))
+    phrases = dict.fromkeys(phrase.command for phrase in settings.phrases)
+    if settings.language:
+        for name in phrases:
+            threshold = settings.thresholds.get(name)
+            if arguments.json:
+                record = {"command": name, "takes": 0, "counter_example": False, "threshold": threshold}
+                print_json(record | ({"details": []} if arguments.verbose else {}))
+            else:
+                print(f"{name}  (phrase{'' if threshold is None else f'; threshold {threshold:g}'})")
+    elif phrases and not arguments.json:
+        note("phrases in settings.yaml: " + ", ".join(phrases))
 
 
 def _summary(entry: Entry, threshold: float | None) -> str:
@@ -71,7 +80,7 @@ def _take_line(take: dict[str, Any]) -> str:
         take["file"],
         take["seconds"] and f"{take['seconds']:.2f} s",
         take["speaker"],
-        take["text"] and f"synthesised from {take['text']!r}",
+        take["text"] and f"{'synthesised from' if take['file'] else 'typed as'} {take['text']!r}",
         take["phones"] and f"[{take['phones']}]",
         *take["warnings"],
     )

@@ -32,9 +32,9 @@ class Bench:
         self._recognizer = Recognizer(for_anyone, threshold, backend=backend, on_near_miss=self._near_misses.append)
         self.commands = reportable(self._recognizer)
 
-    def best(self, clip: np.ndarray) -> str | None:
-        """The command that a clip is most like, with no rejection."""
-        return next((detection.command for detection in self._recognizer.rank(clip)), None)
+    def best(self, clip: np.ndarray) -> Detection | None:
+        """What a clip is most like, with no rejection."""
+        return next(iter(self._recognizer.rank(clip)), None)
 
     def hear_clip(self, clip: np.ndarray) -> Hearing:
         return self.hear([np.zeros(round(LEAD_SECONDS * RATE), np.float32), clip - clip.mean()])

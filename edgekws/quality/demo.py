@@ -1,5 +1,7 @@
 """The synthetic recordings that come with the package."""
 
+import shutil
+import tempfile
 from pathlib import Path
 
 from ..audio.files import read_blocks
@@ -9,6 +11,9 @@ from ..recognition.recognizer import Recognizer
 from ..vocabulary.vocabulary import Vocabulary
 
 FOLDER = Path(__file__).parents[1] / "demo_audio"
+GRAMMAR = FOLDER / "grammar"
+SENTENCE = FOLDER / "sentences" / "set the kitchen lights to forty two percent.ogg"
+MEANING = ("dim", {"room": "kitchen", "level": "42"})
 
 
 def demo_takes() -> dict[str, list[Path]]:
@@ -20,6 +25,14 @@ def demo_vocabulary() -> Vocabulary:
     for name, takes in demo_takes().items():
         vocabulary.enroll(name, takes)
     return vocabulary
+
+
+def typed_recognizer() -> Recognizer:
+    """From a copy of the grammar, so that its cache is not left in the package."""
+    with tempfile.TemporaryDirectory() as folder:
+        for file in GRAMMAR.glob("*.*"):
+            shutil.copyfile(file, Path(folder, file.name))
+        return Recognizer(Vocabulary(folder))
 
 
 def demo_trials() -> dict[str, Path]:

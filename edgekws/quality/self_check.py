@@ -13,6 +13,8 @@ from ..vocabulary.store import Entry, Take
 from ..vocabulary.vocabulary import Vocabulary, parts_of
 from ..vocabulary.words import build_word
 from .bench import Bench
+from .findings import Finding
+from .wording import pronunciations_in, wording_advice
 
 MAX_ROUNDS = 10  # beyond as many takes, every tenth is left out together, as each round builds every model anew
 ADVISED_TAKES = 3
@@ -21,26 +23,18 @@ ADVISED_TAKES = 3
 @dataclass
 class CommandResult:
     command: str
-    takes: int  # distinct recordings; a text's synthetic readings are not tested
+    takes: int  # distinct recordings; a text is not tested
     tested: int = 0
     ranked_first: int = 0
     heard: int = 0
 
 
-@dataclass(frozen=True)
-class Finding:
-    kind: str  # confusable, weak_take or few_takes
-    command: str
-    problem: str
-    advice: str
-    take: int | None = None
-    other: str | None = None
-
-
 @dataclass
 class Check:
     commands: list[CommandResult]
-    findings: list[Finding]
+    findings: list[Finding]  # from the takes
+    wording: list[Finding]  # from the texts
+    pronunciations: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -55,9 +49,12 @@ class _Trial:
 def check_vocabulary(vocabulary: Vocabulary, threshold: float, backend: str) -> Check:
     parts = parts_of(vocabulary)
     snapshot = take_snapshot(parts)
+    pronunciations = pronunciations_in(snapshot)
+    wording = wording_advice(snapshot, pronunciations)
     # Without the phrases, each enrolled word is a command, and is tested as one.
     thresholds = {name: own for name, own in snapshot.settings.thresholds.items() if name in snapshot.entries}
-    snapshot = replace(snapshot, settings=Settings(thresholds=thresholds))
+    words = {name: snapshot.words[name] for name in snapshot.entries}
+    snapshot = replace(snapshot, words=words, settings=Settings(thresholds=thresholds))
     spoken = {name: _spoken_takes(entry) for name, entry in snapshot.entries.items() if not entry.counter_example}
     results = {name: CommandResult(name, len(takes)) for name, takes in spoken.items()}
     trials = list(_leave_out(parts, snapshot, spoken, threshold, backend))
@@ -69,9 +66,10 @@ def check_vocabulary(vocabulary: Vocabulary, threshold: float, backend: str) -> 
     findings = [
         *_confusable_pairs(snapshot, trials),
         *_weak_takes(parts, snapshot, spoken, trials),
-        *_few_takes(results.values()),
+        *_few_takes(result for name, result in results.items() if name not in pronunciations),
     ]
-    return Check(list(results.values()), findings)
+    ipa = {word: [way.ipa for way in ways] for word, ways in pronunciations.items()}
+    return Check(list(results.values()), findings, wording, ipa)
 
 
 def _spoken_takes(entry: Entry) -> dict[int, Take]:
@@ -84,7 +82,7 @@ def _spoken_takes(entry: Entry) -> dict[int, Take]:
 def _leave_out(
     parts: Parts, snapshot: Snapshot, spoken: dict[str, dict[int, Take]], threshold: float, backend: str
 ) -> Iterator[_Trial]:
-    rounds = min(MAX_ROUNDS, max(1, *map(len, spoken.values())))
+    rounds = min(MAX_ROUNDS, max(map(len, spoken.values()), default=0))
     for round_number in range(rounds):
         words, left_out = dict(snapshot.words), []
         for name, takes in spoken.items():
@@ -92,14 +90,15 @@ def _leave_out(
             identities = {take.id for take in held.values()}
             rest = tuple(take for take in snapshot.entries[name].takes if take.id not in identities)
             if held and rest:
-                words[name] = build_word(parts, name, Entry(rest), {})
+                words[name] = build_word(parts, name, Entry(rest), {}, snapshot.spellings.get(name))
                 left_out += [(name, number, take) for number, take in held.items()]
         bench = Bench(replace(snapshot, words=words), threshold, backend)
         for name, number, take in left_out:
             clip = parts.store.clip(take)
             hearing = bench.hear_clip(clip)
             scores = [found.score for found in hearing.reported + hearing.near_misses if found.command == name]
-            yield _Trial(name, number, bench.best(clip), hearing.commands, max(scores, default=0.0))
+            best = bench.best(clip)
+            yield _Trial(name, number, best.command if best else None, hearing.commands, max(scores, default=0.0))
 
 
 def _confusable_pairs(snapshot: Snapshot, trials: list[_Trial]) -> Iterator[Finding]:

@@ -6,7 +6,6 @@ import re
 import subprocess
 
 import numpy as np
-import soundfile
 
 from ..audio.conversion import to_clip
 from ..base.errors import EdgeKwsError
@@ -43,6 +42,8 @@ def voices() -> dict[str, str]:
 
 def speak(text: str, voice: str, words_per_minute: int, pitch: int) -> np.ndarray:
     """16 kHz floats."""
+    import soundfile
+
     wav = run("--stdout", "-b", "1", "-v", voice, "-s", str(words_per_minute), "-p", str(pitch), text=text)
     try:
         audio, rate = soundfile.read(io.BytesIO(wav), dtype="float32")

@@ -45,6 +45,8 @@ def read_number(number: str, language: Language) -> tuple[tuple[str, ...], ...]:
         texts = [text.replace("-", " ") for text in texts]
         texts += [re.sub("^one (?=hundred|thousand|million)", "a ", text) for text in texts]
         texts += [re.sub("(?<!zero) point five$", " and a half", text) for text in texts]
+    if language.code == "ar":  # speech prefers the oblique case
+        texts += [re.sub(r"[وا]ن\b", "ين", text) for text in texts]
     readings = (_HUNDREDS.sub(r"\1 ", text).replace("〇", "零").replace(",", " ").split() for text in texts)
     return tuple(dict.fromkeys(map(tuple, readings))) or ((number,),)
 

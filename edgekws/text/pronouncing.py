@@ -36,6 +36,8 @@ WEAK_FORMS = {
     "you": ("jə",),
     "your": ("jɚ",),
 }
+# Which of the linked and the lone form comes first inside a sentence, where it is not the linked one.
+_ORDERS = {"zh": (False,), "ar": (False, True)}
 
 Pronunciations = tuple[Pronunciation, ...]  # the likeliest first
 
@@ -48,7 +50,7 @@ def pronounce(texts: Collection[str], language: Language, linked: bool) -> dict[
     if linked and language.code == "en":
         for line in lines:
             found[line] += [Pronunciation(ipa, language.voices[0]) for ipa in WEAK_FORMS.get(line.lower(), ())]
-    for is_linked in (True, False) if linked and language.code != "zh" else (False,):
+    for is_linked in _ORDERS.get(language.code, (True, False)) if linked else (False,):
         for voice in language.voices:
             for line, ipa in zip(lines, _read(lines, language, voice, is_linked), strict=True):
                 found[line].append(Pronunciation(ipa, voice))
@@ -90,10 +92,14 @@ def speakable(text: str, language: Language) -> str:
     words = words_in(text)
     if language.code == "zh":
         return " ".join(part for word in words for part in pinyin(_as_mandarin(word, language) or word))
-    return " ".join(words)
+    return re.sub("([\u064b-\u0650])\u0651", "\u0651\\1", " ".join(words))  # Arabic's shadda before its vowel
 
 
 def _read(lines: Sequence[str], language: Language, voice: str, linked: bool) -> list[str]:
+    if voice == "ar":
+        from .arabic import read_arabic
+
+        return read_arabic(lines, linked)
     return _mandarin(lines, language) if voice == MANDARIN else transcribe(lines, voice, linked)
 
 

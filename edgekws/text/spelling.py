@@ -30,4 +30,5 @@ def words_in(text: str) -> list[str]:
 def _trimmed(word: str) -> str:
     marks = "".join(mark for mark in word if unicodedata.category(mark)[0] == "P" and mark not in _SPOKEN_MARKS)
     word = word.rstrip(marks)
-    return word if re.fullmatch(r"[-.]\d[\d.]*", word) else word.lstrip(marks)
+    number = re.search(r"[-.]\d[\d.]*$", word)  # whose sign or point is no punctuation
+    return number[0] if number and not word[: number.start()].strip(marks) else word.lstrip(marks)

@@ -29,18 +29,18 @@ def pronunciations_of(settings: Settings, untyped: Collection[str], folder: Path
         for word in (*settings.typed_words, *settings.respellings, *names)
     }
     wanted = {key for word in keys.values() for key in word if not written_ipa(key[1])}
-    stored = _read(folder / FILE_NAME, language)
-    known = {key: stored[key] for key in wanted & stored.keys()}
-    try:
-        for place in PLACES:
-            texts = [text for where, text in wanted - stored.keys() if where == place]
-            known |= {(place, text): ways for text, ways in pronounce(texts, language, place == "linked").items()}
-    except EdgeKwsError as error:
-        if missing := [word for word in settings.typed_words if wanted.intersection(keys[word]) - known.keys()]:
-            remedy = f"Or run 'edgekws check' on the folder where there is one, and copy its {FILE_NAME}"
-            raise EdgeKwsError(f"{folder}: cannot read the typed word {missing[0]!r}: {error}. {remedy}") from error
-    if known != stored:
-        _write(folder / FILE_NAME, language, known)
+    known = _read(folder / FILE_NAME, language)  # words that are no longer used stay, for when they come back
+    if new := wanted - known.keys():
+        try:
+            for place in PLACES:
+                read = pronounce([text for where, text in new if where == place], language, place == "linked")
+                known |= {(place, text): ways for text, ways in read.items()}
+            _write(folder / FILE_NAME, language, known)
+        except EdgeKwsError as error:
+            known = {(place, text): ways for (_, text), ways in known.items() for place in PLACES} | known
+            if missing := [word for word in settings.typed_words if wanted.intersection(keys[word]) - known.keys()]:
+                remedy = f"Or run 'edgekws check' on the folder where there is one, and copy its {FILE_NAME}"
+                raise EdgeKwsError(f"{folder}: cannot read the typed word {missing[0]!r}: {error}. {remedy}") from error
 
     def ways(key: Key) -> Pronunciations:
         return (Pronunciation(ipa, language.voices[0]),) if (ipa := written_ipa(key[1])) else known.get(key, ())

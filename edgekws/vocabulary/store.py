@@ -36,7 +36,7 @@ class Take:
     id: str
     speaker: str | None = None
     text: str | None = None  # if it was typed
-    ipa: str | None = None  # if it was synthesised from the text: how that was pronounced
+    ipa: str | None = None  # and its likeliest pronunciation
     readings: tuple[tuple[str, str], ...] = ()  # if it is only a text, with no file: IPA and espeak-ng's voice
 
 

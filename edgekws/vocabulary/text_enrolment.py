@@ -37,7 +37,7 @@ def enroll_text(parts: Parts, name: str, text: object, code: object, counter_exa
     if reads_text(parts.model):
         readings = tuple((way.ipa, way.language) for way in ways)
         identity = hashlib.sha256(repr((text, readings)).encode()).hexdigest()[:24]
-        new = [NewTake(label, Take(identity, text=text, readings=readings), None)]
+        new = [NewTake(label, Take(identity, text=text, ipa=ways[0].ipa, readings=readings), None)]
     elif ipa:
         raise InputError(f"{parts.model.bundle.folder} has no text model, so it cannot use IPA; respell the word")
     else:

@@ -11,7 +11,7 @@ from .parts import Parts
 
 
 class Vocabulary:
-    """Commands, each learned from a few takes.
+    """Commands, each learned from a few takes or typed, and the phrases of a folder's settings.yaml.
 
     With a folder, every change is saved at once, and the folder remembers its `model` bundle. Without one, the
     vocabulary lives in memory.
@@ -28,7 +28,7 @@ class Vocabulary:
 
     @property
     def commands(self) -> list[str]:
-        """The names of the commands, in the order of their enrolment. Counter-examples are not among them."""
+        """The names of the commands, in the order of their enrolment. Not phrases, nor counter-examples."""
         return self._parts.store.index().commands
 
     def enroll(
@@ -55,7 +55,7 @@ class Vocabulary:
     ) -> list[str]:
         """Add a command without a recording, and return warnings. Takes that are enrolled later improve it.
 
-        The espeak-ng program reads the text, which is the name unless it is given, in several voices.
+        The text is the name unless it is given. The espeak-ng program tells how it is pronounced.
         """
         name = clean_name(name)
         text = name if text is None else text

@@ -44,7 +44,8 @@ def build_word(
     takes = [(each.pcm, each.spoken) for each in inspect_together(parts, name, entry, recorded, inspected)]
     if ways and reads_text(model):
         word = model.text_word(ways, takes, spelling.alone)
-        if synthesised := [take for take in unique if take.ipa and not _is_han(take)]:  # so that nothing heard is lost
+        synthesised = [take for take in unique if take.ipa and not take.readings and not _is_han(take)]
+        if synthesised:  # their chain stays, so that what it hears is not lost
             read = inspect_together(parts, name, entry, synthesised, inspected)
             chain = model.word_model([(each.pcm, each.spoken) for each in read], [True] * len(read)).chains[0]
             word = replace(word, chains=(*word.chains, chain)[:MAX_CHAINS])

@@ -49,6 +49,11 @@ def test_the_demo_recognises_recordings_that_it_did_not_enrol():
     assert not takes & {path.read_bytes() for path in demo_trials().values()}
 
 
+def test_the_demo_hears_a_typed_sentence_without_a_synthesiser(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    assert "->  dim room=kitchen level=42 (score" in edgekws("demo").out
+
+
 def test_the_demo_fails_if_it_hears_wrong(monkeypatch):
     monkeypatch.setattr("edgekws.cli.demo.demo_trials", lambda: {"lights on": demo_trials()["open the door"]})
     result = edgekws("demo")

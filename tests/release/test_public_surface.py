@@ -63,7 +63,7 @@ def fields_of(value, path):
     if isinstance(value, list):
         for item in value:
             yield from fields_of(item, path)
-    elif isinstance(value, dict) and not path.endswith((".slots", ".confusion", ".words", ".files")):
+    elif isinstance(value, dict) and not path.endswith((".slots", ".confusion", ".words", ".files", ".pronunciations")):
         for key, item in value.items():
             yield f"{path}.{key}"
             yield from fields_of(item, f"{path}.{key}")

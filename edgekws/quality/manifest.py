@@ -1,0 +1,105 @@
+"""Read what each clip of an evaluation says: its command, and the values of its slots."""
+
+import csv
+import functools
+import io
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..audio.folders import list_recordings
+from ..base.errors import InputError
+from ..base.names import suggestion
+from ..base.yaml_nodes import read_text, read_yaml
+from ..decoder.graph import Graph
+from .sentences import Sentences
+
+NO_COMMAND = "(no command)"
+
+
+@dataclass(frozen=True)
+class Label:
+    command: str
+    slots: dict[str, str] | None = None  # None if they are not known
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    file: str
+    command: str = ""
+    slots: dict[str, str] = field(default_factory=dict)
+
+
+def read_manifest(path: Path, folder: Path, graph: Graph) -> dict[Path, Label]:
+    """The listed clips of the folder. A row with no command is speech to turn down."""
+    clips: dict[str, list[Path]] = {}
+    for clip in list_recordings(folder):
+        within = clip.relative_to(folder)
+        for name in {within.as_posix(), within.with_suffix("").as_posix()}:
+            clips.setdefault(unicodedata.normalize("NFC", name), []).append(clip)
+    labels, can_fill = {}, functools.cache(Sentences(graph).can_fill)
+    commands, slots = graph.commands, sorted({arc.slot for arc in graph.arcs if arc.slot})
+    for row in _mapping_rows(path) if path.suffix.lower() in (".json", ".yaml", ".yml") else _table_rows(path):
+        place, found = f"{path}, line {row.line}", clips.get(row.file.replace("\\", "/").removeprefix("./"), [])
+        if len(found) != 1:
+            hint = "; add its extension" if found else suggestion(row.file, clips)
+            raise InputError(f"{place}: {folder} has {len(found) or 'no'} recordings named {row.file!r}{hint}")
+        if found[0] in labels:
+            raise InputError(f"{place}: {row.file!r} is listed twice")
+        if row.command not in commands and (row.command or row.slots):
+            hint = suggestion(row.command, commands) or "; for other speech, give neither command nor slots"
+            raise InputError(f"{place}: there is no command {row.command!r}{hint}")
+        for name, value in row.slots.items():
+            if name not in slots:
+                raise InputError(f"{place}: no phrase has a slot {name!r}{suggestion(name, slots)}")
+            if not can_fill(name, value):
+                raise InputError(f"{place}: no phrase gives {name!r} the value {value!r}; write it as `listen` does")
+        labels[found[0]] = Label(row.command or NO_COMMAND, row.slots)
+    if all(label.command == NO_COMMAND for label in labels.values()):
+        raise InputError(f"{path}: it lists no clip of a command")
+    return labels
+
+
+def _mapping_rows(path: Path) -> Iterator[_Row]:
+    for file, entry in read_yaml(path).entries().items():
+        line = (entry.key or entry).line
+        if entry.value in ("", "null"):
+            yield _Row(line, file)
+        else:
+            fields = entry.fields(["command"], ["slots"])
+            slots = fields["slots"].entries() if "slots" in fields else {}
+            yield _Row(line, file, fields["command"].name(), {name: value.text() for name, value in slots.items()})
+
+
+def _table_rows(path: Path) -> Iterator[_Row]:
+    """The separator is the one that finds the header, above which a title may stand."""
+    text = unicodedata.normalize("NFC", read_text(path)[0])
+    for separator in ",;\t|":
+        rows = _cells(path, text, separator)
+        for line, header in rows:
+            names = [cell.lower() if cell.lower() in ("file", "command") else cell for cell in header]
+            if "file" in names and "command" in names:
+                if repeated := [name for name in names if name and names.count(name) > 1]:
+                    raise InputError(f"{path}, line {line}: the column {repeated[0]!r} is there twice")
+                yield from (_row(path, line, names, cells) for line, cells in rows if cells != header)
+                return
+    raise InputError(f"{path}: it needs a header with the columns 'file' and 'command', and one for each slot")
+
+
+def _cells(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=separator != "\t")
+    try:
+        for row in reader:
+            if any(cells := [cell.strip() for cell in row]):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: this is no table ({error})") from error
+
+
+def _row(path: Path, line: int, names: Sequence[str], cells: Sequence[str]) -> _Row:
+    filled = {names[column] if column < len(names) else "": cell for column, cell in enumerate(cells) if cell}
+    if "" in filled:
+        raise InputError(f"{path}, line {line}: {filled['']!r} stands in a column that has no name")
+    return _Row(line, filled.pop("file", ""), filled.pop("command", ""), filled)

@@ -1,0 +1,29 @@
+# An oven that anyone can talk to, with no code and no recordings:
+#
+#   mkdir oven && cp examples/oven/settings.yaml oven
+#   edgekws listen oven
+#
+# Say "hello oven", and then "bake at two hundred degrees for twenty five minutes".
+language: en
+wake: hello oven
+
+slots:
+  program:
+    bake: bake
+    grill | broil: grill
+    keep warm: warm
+  degrees: 50..250 step 10
+  minutes: [5..90 step 5, half an hour: 30, an hour: 60]
+
+phrases:
+  cook: <program> (at <degrees> degrees & [for <minutes> [minutes]])
+  door: (open <locked=no> | secure <locked=yes>) the door
+  stop: stop (cooking | the oven)
+
+actions:  # put the oven's own control program in place of echo
+  cook:
+    - run: [echo, heating, "{program}", "{degrees}", "{minutes}"]
+  door:
+    - run: [echo, locked, "{locked}"]
+  stop:
+    - run: [echo, stopped]
