@@ -79,7 +79,7 @@ class Language:
 
 
 def scripts_in(text: str) -> list[str]:
-    names = (unicodedata.name(letter, "?").split()[0] for letter in text if letter.isalpha())
+    names = (unicodedata.name(letter, "?").split()[0] for letter in dict.fromkeys(text) if letter.isalpha())
     return [script for script in dict.fromkeys(names) if script in SCRIPTS]
 
 

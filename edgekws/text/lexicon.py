@@ -8,6 +8,8 @@ from ..decoder.tables import MAX_WORDS
 from .languages import Language
 from .spelling import plain, words_in
 
+MAX_TYPED_WORDS = 2000  # different ones
+
 
 class Lexicon:
     """Enrolled names may hold spaces. So may `compounds`, which are typed words that are kept in one piece."""
@@ -21,12 +23,15 @@ class Lexicon:
     ) -> None:
         self.names, self.language, self.counter_examples = frozenset(names), language, frozenset(counter_examples)
         self._by_parts = {tuple(name.split()): name for name in (*compounds, *sorted(self.names))}
+        self._pieces = {piece for parts in self._by_parts for piece in parts}
         self._lengths = sorted(set(map(len, self._by_parts)), reverse=True)
 
     def enrolled(self, text: str) -> tuple[str, ...] | None:
         """The names that spell the text, if names alone do."""
         if text.strip() in self.names:
             return (text.strip(),)
+        if not self._pieces.issuperset(text.split()):
+            return None
         words = self.join(text.split())
         return words if self.names.issuperset(words) else None
 
@@ -44,6 +49,9 @@ class Lexicon:
     def join(self, parts: Sequence[str]) -> tuple[str, ...]:
         """With the fewest parts left over, then the fewest names, then the longest name first."""
         parts = tuple(parts)
+        if not self._by_parts:
+            check_length(len(parts))
+            return parts
         best: list[tuple[int, tuple[str, ...]]] = [(0, ())]  # of the first so many parts
         for end in range(1, len(parts) + 1):
             ways = [

@@ -6,12 +6,12 @@ import re
 from collections.abc import Sequence
 
 from ..base.errors import InputError
-from .lexicon import Lexicon
+from .lexicon import MAX_TYPED_WORDS, Lexicon
 from .numbers import read_number
 from .patterns import AnyOrder, Choice, Number, Pattern, Repeat, Series, Slot, Word
 from .spelling import HAN
 
-MAX_SENTENCES = 50_000  # of one entry
+MAX_SENTENCES = 25_000  # of one entry
 
 Sentence = tuple[tuple[str, ...], str]  # its words, and its value
 
@@ -19,8 +19,17 @@ Sentence = tuple[tuple[str, ...], str]  # its words, and its value
 def range_sentences(numbers: Sequence[str], lexicon: Lexicon) -> list[Sentence]:
     if not lexicon.language:
         raise InputError("a range is read out in a language; add a line such as 'language: en'")
-    readings = ((words, number) for number in numbers for words in read_number(number, lexicon.language))
-    return [(lexicon.join(words), number) for words, number in readings]
+    found, different = list[Sentence](), set[str]()
+    for number in numbers:
+        for words in read_number(number, lexicon.language):
+            found.append((lexicon.join(words), number))
+            different.update(words)
+        if len(found) > MAX_SENTENCES or len(different) > MAX_TYPED_WORDS:
+            raise InputError(
+                f"in this language, the range is past the limit of {MAX_SENTENCES} readings or {MAX_TYPED_WORDS} "
+                f"different words at {number}; shorten it, give it a step, or have it said digit by digit"
+            )
+    return found
 
 
 def sentences(pattern: Pattern) -> list[Sentence]:

@@ -13,7 +13,8 @@ MAX_DIGITS = 12  # beyond which a number is read digit by digit
 _NUMBER = r"[-−]?\d{1,12}(?:\.\d{1,6})?"
 RANGE = re.compile(rf"({_NUMBER})\s*(?:\.{{2,3}}|…)\s*({_NUMBER})(?:\s+step\s+({_NUMBER}))?", re.IGNORECASE)
 _LOCALES = {"fr-be": "fr_BE", "fr-ch": "fr_CH", "pt": "pt_PT", "nb": "no"}  # unicode-rbnf's, by the first voice
-_NOT_SPOKEN = re.compile("ordinal|year|financial|days")  # among its rule sets
+# Among its rule sets: other uses of numbers, and cases that commands seldom need, of which Finnish has many.
+_NOT_SPOKEN = re.compile("ordinal|year|financial|days|plural|essive|elative|translative")
 # Where a language writes a number as one word, it is cut here, so that a long range needs few words.
 _HUNDREDS = re.compile("(hundert|tausend|honderd|duizend|hundra|tusen|[百千万萬])")
 
@@ -40,14 +41,15 @@ def read_number(number: str, language: Language) -> tuple[tuple[str, ...], ...]:
     """The words of each usual way to say it. Where no rules are known, the digits stay for espeak-ng to read."""
     if re.fullmatch(rf"0\d+|\d{{{MAX_DIGITS + 1},}}", number):
         return (tuple(word for digit in number for word in read_number(digit, language)[0]),)
-    texts = [text for text in _spellings(number, language) if not language.foreign_script(text)]
+    texts = [text.replace("〇", "零") for text in _spellings(number, language)]
+    texts = [text for text in texts if not language.foreign_script(text)]
     if language.code == "en":
         texts = [text.replace("-", " ") for text in texts]
         texts += [re.sub("^one (?=hundred|thousand|million)", "a ", text) for text in texts]
         texts += [re.sub("(?<!zero) point five$", " and a half", text) for text in texts]
     if language.code == "ar":  # speech prefers the oblique case
         texts += [re.sub(r"[وا]ن\b", "ين", text) for text in texts]
-    readings = (_HUNDREDS.sub(r"\1 ", text).replace("〇", "零").replace(",", " ").split() for text in texts)
+    readings = (_HUNDREDS.sub(r"\1 ", text).replace(",", " ").split() for text in texts)
     return tuple(dict.fromkeys(map(tuple, readings))) or ((number,),)
 
 
@@ -61,7 +63,7 @@ def _spellings(number: str, language: Language) -> list[str]:
         spelled = engine.format_number(Decimal(number), ruleset_names=rule_sets)
     except (RbnfError, ArithmeticError, RecursionError, ValueError):
         return []
-    return [text for text in (spelled.text, *spelled.text_by_ruleset.values()) if text.strip()]
+    return [text for text in dict.fromkeys([spelled.text, *spelled.text_by_ruleset.values()]) if text.strip()]
 
 
 @functools.cache
@@ -69,4 +71,9 @@ def _engine(language: Language) -> Any:
     from unicode_rbnf import RbnfEngine
 
     locale = _LOCALES.get(language.voices[0], language.code)
-    return RbnfEngine.for_language(locale) if locale in RbnfEngine.get_supported_languages() else None
+    if locale not in RbnfEngine.get_supported_languages():
+        return None
+    engine: Any = RbnfEngine.for_language(locale)
+    spell = engine.iter_format_number  # which calls itself for each part of a number, and a range repeats its parts
+    engine.iter_format_number = functools.lru_cache(4096)(lambda *given, **named: ("".join(spell(*given, **named)),))
+    return engine

@@ -13,7 +13,7 @@ from ..base.yaml_nodes import Node, read_text, read_yaml
 from ..decoder.graph import Graph
 from ..text.grammar import Phrase, compile_phrases
 from ..text.languages import Language, language_of
-from ..text.lexicon import Lexicon
+from ..text.lexicon import MAX_TYPED_WORDS, Lexicon
 from ..text.patterns import Fixed, Slot, Word, walk
 from ..text.pronouncing import MAX_PRONUNCIATIONS, written_ipa
 from ..text.spelling import plain, words_in
@@ -35,7 +35,6 @@ SECTIONS = (
     "actions",
     "mqtt",
 )
-MAX_TYPED_WORDS = 2000
 WAKE_SECONDS, MAX_WAKE_SECONDS = 5.0, 3600
 PAUSE_SECONDS, MAX_PAUSE_SECONDS = 0.6, 2.5  # a longer pause allows hesitation, and delays a phrase that could go on
 

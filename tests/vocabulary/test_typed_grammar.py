@@ -1,6 +1,7 @@
 """What the typed syntax means, told from the compiled graph. None of it needs espeak-ng."""
 
 import itertools
+import string
 
 import pytest
 
@@ -67,12 +68,16 @@ def test_an_enrolled_name_is_taken_whole_and_punctuation_is_dropped():
         ("1..21", "fr", {"une": "1", "vingt-et-un": "21"}),
         ("1..5", "ru", {"две": "2", "двух": "2"}),
         ("1..101", "zh-CN", {"两": "2", "二十一": "21", "一百 零一": "101"}),
-        ("1..3", "ja", {"2": "2"}),  # whose numerals espeak-ng cannot read
+        ("0..3", "ja", {"0": "0", "2": "2"}),  # whose numerals espeak-ng cannot read
         ("1..3", "eu", {"2": "2"}),  # which unicode-rbnf lacks
     ],
 )
 def test_numbers_are_read_out(entries, language, expected):
     assert values(entries, language=language).items() >= expected.items()
+
+
+def test_japanese_numbers_have_no_reading_in_characters():
+    assert values("0..1", language="ja").keys() == {"0", "1"}
 
 
 def test_a_range_holds_just_its_numbers_in_a_small_graph():
@@ -88,6 +93,10 @@ def test_entries_may_be_patterns_rules_and_other_lists():
     assert values("{<big>: L, <n> cups: }\n  n: 1..2", "rules:\n  big: [large, very big]") == {
         **{"large": "L", "very big": "L", "one cups": "1 cups", "two cups": "2 cups"}
     }
+
+
+def test_an_entry_may_have_more_synonyms_than_a_sentence_has_words():
+    assert values(f"{{{' | '.join(string.ascii_lowercase)}: 1}}") == dict.fromkeys(string.ascii_lowercase, "1")
 
 
 def test_rules_use_rules_and_lists_and_may_fill_a_slot():
@@ -155,12 +164,13 @@ DOUBLING = "rules:\n  r0: a\n" + "".join(f"  r{n + 1}: <r{n}> | <r{n}> | <r{n}>\
         ("slots:\n  n: 9..0", "en", "line 2: .*from the lower number"),
         ("slots:\n  n: 0..9 step 0", "en", "line 2: .*steps above 0"),
         ("slots:\n  n: 0..9 by 3", "en", "line 2: .*is no range"),
+        ("slots:\n  n: 0..9999", "it", "line 2: .*2000 different words at \\d+; shorten it"),
         ("slots:\n  n: 0-100", "en", "line 2: .*two full stops"),
         ("slots:\n  n: 0..1000000", "en", "line 2: .*1000001 numbers"),
         ("slots:\n  n:\n    1..2:\n    two: 5", "en", "line 4: 'two' is in this list twice, as '2' and '5'"),
         ("slots:\n  n: ['[a]']", "en", "line 2: all of this entry is optional"),
         ("slots:\n  n: [a^2]", "en", "line 2: .*neither a weight"),
-        ("slots:\n  n: (a|b|c|d){12}", "en", "line 2: .*more than 50000 ways"),
+        ("slots:\n  n: (a|b|c|d){12}", "en", "line 2: .*more than 25000 ways"),
         ("slots:\n  a: b\nrules:\n  a: c", "en", "line 4: 'a' is a list"),
         ("rules:\n  a: x <b>\n  b: y <a>", "en", "line 3: <a> is used inside itself"),
         ("rules:\n  a: (x\nphrases:\n  p: <a>", "en", r"^settings.yaml, line 2: a closing \)"),
