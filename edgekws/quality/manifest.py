@@ -3,6 +3,7 @@
 import csv
 import functools
 import io
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -51,12 +52,15 @@ def read_manifest(path: Path, folder: Path, graph: Graph) -> dict[Path, Label]:
         if row.command not in commands and (row.command or row.slots):
             hint = suggestion(row.command, commands) or "; for other speech, give neither command nor slots"
             raise InputError(f"{place}: there is no command {row.command!r}{hint}")
-        for name, value in row.slots.items():
+        values = {}
+        for written, value in row.slots.items():
+            name = next((slot for slot in slots if written not in slots and slot.lower() == written.lower()), written)
             if name not in slots:
-                raise InputError(f"{place}: no phrase has a slot {name!r}{suggestion(name, slots)}")
-            if not can_fill(name, value):
+                raise InputError(f"{place}: no phrase has a slot {name!r}{suggestion(name, slots) or '; remove it'}")
+            values[name] = value if can_fill(name, value) else re.sub(r"\.0+$", "", value)  # as spreadsheets write 42
+            if not can_fill(name, values[name]):
                 raise InputError(f"{place}: no phrase gives {name!r} the value {value!r}; write it as `listen` does")
-        labels[found[0]] = Label(row.command or NO_COMMAND, row.slots)
+        labels[found[0]] = Label(row.command or NO_COMMAND, values)
     if all(label.command == NO_COMMAND for label in labels.values()):
         raise InputError(f"{path}: it lists no clip of a command")
     return labels

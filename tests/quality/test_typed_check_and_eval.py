@@ -101,7 +101,7 @@ def test_eval_counts_the_errors_of_each_slot(evaluate):
 
 def test_the_table_may_be_json_or_come_from_a_spreadsheet(evaluate):
     expected = {"dim/1": {"command": "dim", "slots": {"room": "kitchen", "level": 42}}, "quiet": None}
-    saved = "\ufeffOrders;;;\r\nFile;Command;level;room\r\n;;;\r\ndim\\1.ogg; dim ;42;kitchen\r\nquiet.wav;;;\r\n"
+    saved = "\ufeffOrders;;;\r\nFile;Command;Level;room\r\n;;;\r\ndim\\1.ogg; dim ;42.0;kitchen\r\nquiet.wav;;;\r\n"
     [report] = evaluate(json.dumps(expected), "--json", name="expected.json").records
     assert (report["sentence_accuracy"], report["other_clips"]) == (1, 1)
     assert evaluate(saved, "--json").records[0] | {"warnings": []} == report | {"warnings": []}
@@ -115,7 +115,7 @@ def test_the_table_may_be_json_or_come_from_a_spreadsheet(evaluate):
         ("file,command\ndim/1.ogg,dim\ndim/1,dim", "line 3: 'dim/1' is listed twice"),
         ("file,command\ndim/1.ogg,dimm", "line 2: there is no command 'dimm'; did you mean 'dim'"),
         ("file,command,rooms\ndim/1.ogg,dim,kitchen", "line 2: no phrase has a slot 'rooms'"),
-        ("file,command,level\ndim/1.ogg,dim,42.0", "line 2: no phrase gives 'level' the value '42.0'"),
+        ("file,command,level\ndim/1.ogg,dim,42.5", "line 2: no phrase gives 'level' the value '42.5'"),
         ("file,command,level\ndim/1.ogg,dim,4,2", "line 2: '2' stands in a column that has no name"),
         ("file,command\nquiet.wav,", "no clip of a command"),
     ],
