@@ -2,6 +2,7 @@
 
 import json
 import select
+import shutil
 import subprocess
 import sys
 from unittest import mock
@@ -13,9 +14,11 @@ from conftest import SPEEDS, enroll_spoken, require, require_module, speak
 
 from edgekws import Recognizer, Vocabulary
 from edgekws.audio import conversion
+from edgekws.audio.files import read_clip
 from edgekws.base.records import detection_record
 from edgekws.cli import main
 from edgekws.decoder.dtw import likeness
+from edgekws.quality.demo import GRAMMAR, SENTENCE
 
 AWKWARD = {
     'say "hi" \\ ??/ ??= */ %s%n $(x)': "lights on",
@@ -83,6 +86,12 @@ def firmware(home, tmp_path_factory):
 def test_c_prints_the_very_detections_of_python(home, firmware, pcm):
     output = subprocess.check_output([firmware / "listen"], input=pcm.tobytes())
     assert parsed(output) == heard_by_python(home, pcm, "fixed")
+
+
+def test_c_fills_the_slots_of_a_typed_grammar(tmp_path):
+    folder = exported(shutil.copytree(GRAMMAR, tmp_path / "lights"), "c", tmp_path / "firmware")
+    output = subprocess.check_output([folder / "listen"], input=conversion.to_pcm(read_clip(SENTENCE, 60)).tobytes())
+    assert [record["slots"] for record in parsed(output)] == [{"room": "kitchen", "level": "42"}]
 
 
 def test_c_reports_before_its_input_ends(firmware):

@@ -15,6 +15,8 @@ from conftest import require, speak
 
 from edgekws import Detection
 from edgekws.audio.conversion import to_pcm
+from edgekws.audio.files import read_clip
+from edgekws.quality.demo import SENTENCE
 from edgekws.recognition.live import LiveRecognizer
 from edgekws.services.automation import Automation
 
@@ -45,6 +47,11 @@ def automate(folder, settings):
 def pcm(*texts):
     """Each text with a second of silence either side."""
     return b"".join(to_pcm(np.pad(speak(text), 16000)).tobytes() for text in texts)
+
+
+def typed_sentence():
+    """What the demo says to its typed grammar."""
+    return to_pcm(np.pad(read_clip(SENTENCE, 60), 16000)).tobytes()
 
 
 def heard(command="lights on", **slots):

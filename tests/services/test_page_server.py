@@ -15,10 +15,11 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 from conftest import KITCHEN, require_module
-from service_rigs import PATIENCE, PageServer, pcm, until, write_settings
+from service_rigs import PATIENCE, PageServer, pcm, typed_sentence, until, write_settings
 
 from edgekws import Vocabulary
 from edgekws.cli import main
+from edgekws.quality.demo import GRAMMAR
 
 require_module("aiohttp")
 
@@ -206,6 +207,12 @@ def test_a_kiosk_switches_commands_and_mutes_and_the_end_of_the_audio_is_a_failu
 
         page.process.stdin.close()
         assert page.status() == 1 and "the audio input has ended" in page.log
+
+
+def test_a_typed_grammar_alone_is_served(tmp_path):
+    with PageServer(shutil.copytree(GRAMMAR, tmp_path / "lights")) as page, page.events() as next_event:
+        page.play(typed_sentence())
+        assert next_event("detection")["slots"] == {"room": "kitchen", "level": "42"}
 
 
 def test_any_error_in_the_audio_thread_is_handed_on():

@@ -12,9 +12,10 @@ import numpy as np
 import pytest
 import soxr
 from conftest import enroll_spoken, require_module, speak
-from service_rigs import PATIENCE, Service, pcm, until, write_settings
+from service_rigs import PATIENCE, Service, pcm, typed_sentence, until, write_settings
 
 from edgekws import Vocabulary
+from edgekws.quality.demo import GRAMMAR
 
 require_module("wyoming")
 
@@ -70,6 +71,11 @@ def test_it_offers_one_program_of_each_kind_with_concrete_languages_on_loopback(
     assert wake.installed and speech.installed and speech.models[0].installed
     assert {"en", "de", "zh"} <= set(speech.models[0].languages)
     assert "tcp://127.0.0.1:" in service.log
+
+
+def test_it_transcribes_by_a_typed_grammar_alone(tmp_path):
+    with Service("wyoming", shutil.copytree(GRAMMAR, tmp_path / "lights"), "--port", 0) as service:
+        assert transcribe(service, typed_sentence()).endswith("kitchen lights to forty two percent")
 
 
 def test_it_wakes_in_mid_stream_and_survives_a_client_that_just_hangs_up(service):
