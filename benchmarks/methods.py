@@ -28,10 +28,10 @@ from edgekws.audio.conversion import RATE, to_pcm
 from edgekws.audio.files import read_clip
 from edgekws.base.yaml_nodes import parse_yaml
 from edgekws.decoder.search import Rules
+from edgekws.models.corpora import Recording, list_corpus
 from edgekws.models.trainers import posteriors
 from edgekws.models.trainers.bundle import write_model
 from edgekws.models.trainers.corpus import Corpus
-from edgekws.models.trainers.layouts import Recording, list_corpus
 from edgekws.models.trainers.pipeline import Trainer
 from edgekws.models.trainers.recipe import Step, parse_recipe
 from edgekws.models.trainers.transforms import apply_to_all

@@ -1,12 +1,19 @@
 """List the recordings of a corpus folder, whatever its layout."""
 
-import csv
+import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-AUDIO_SUFFIXES = {".wav", ".flac", ".ogg", ".opus", ".mp3"}
+from edgekws.audio.folders import list_recordings, recordings_by_name
+from edgekws.base.errors import InputError
+
+from .tables import folded, read_lines, split_row
+from .transcript_table import find_table, read_transcripts
+
+COMMON_VOICE_TABLE = "validated.tsv"
+COMMON_VOICE_COLUMNS = ("client_id", "path", "sentence")
 
 
 @dataclass(frozen=True)
@@ -15,21 +22,46 @@ class Recording:
     speaker: str
     language: str = "en"
     text: str = ""
+    is_word: bool = False  # it holds its text, said once, and nothing else
 
 
 def audio_files(folder: Path) -> list[Path]:
-    return sorted(p for p in folder.rglob("*") if p.suffix.lower() in AUDIO_SUFFIXES and not p.name.startswith("."))
+    return sorted(list_recordings(folder)) if folder.is_dir() else []
+
+
+def _speaker(path: Path) -> str:
+    return path.stem.split("_")[0]
+
+
+def _common_voice_tables(folder: Path) -> list[Path]:
+    files = ((root, name) for root, _, names in os.walk(folder) for name in names)
+    return sorted(Path(root, name) for root, name in files if name.lower() == COMMON_VOICE_TABLE)
 
 
 def _common_voice(folder: Path) -> Iterator[Recording]:
-    for table in sorted(folder.rglob("validated.tsv")):
-        with table.open(encoding="utf-8", newline="") as lines:
-            rows = {row["path"]: row for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE)}
-        first = next(iter(rows.values()))
-        language = first.get("locale") or first["path"].split("_")[2]  # early releases have it only in the clips' names
+    for table in _common_voice_tables(folder):
+        # Its quotation marks belong to the sentences, unless a spreadsheet has put them around every cell.
+        lines = [line for line in read_lines(table) if line.strip()]
+        is_quoted = bool(lines) and lines[0].startswith('"')
+        heading, *cells = [split_row(line, "\t") if is_quoted else line.split("\t") for line in lines] or [[]]
+        heading = [folded(name).strip() for name in heading]
+        if missing := [name for name in COMMON_VOICE_COLUMNS if name not in heading]:
+            raise InputError(f"{table}: its first line lacks the column {missing[0]!r} of Common Voice")
+        listed = [dict(zip(heading, [*map(str.strip, row), *[""] * len(heading)], strict=False)) for row in cells]
+        if not (rows := {folded(row["path"]): row for row in listed}):
+            raise InputError(f"{table}: it has no rows")
+        # Early releases have the language only in the clips' names.
+        language = listed[0].get("locale") or "".join(listed[0]["path"].split("_")[2:3])
         for path in audio_files(table.parent / "clips"):
-            row = rows.get(path.name, {"client_id": path.stem, "sentence": ""})
+            row = rows.get(folded(path.name), {"client_id": path.stem, "sentence": ""})
             yield Recording(path, row["client_id"][:32], language, row["sentence"])
+
+
+def _transcripts(folder: Path) -> Iterator[Recording]:
+    if not (table := find_table(folder)):
+        raise InputError(f"{folder}: it holds no transcripts.tsv or transcripts.csv")
+    for path, text, language in read_transcripts(table):
+        yield Recording(path, _speaker(path), language, text)
 
 
 def _kaldi(folder: Path) -> Iterator[Recording]:
@@ -56,20 +88,49 @@ def _festvox(folder: Path) -> Iterator[Recording]:
 
 
 def _words(folder: Path) -> Iterator[Recording]:
-    for path in audio_files(folder):
-        yield Recording(path, path.stem.split("_")[0], text=path.parent.name)
+    for word, paths in recordings_by_name(folder).items():
+        yield from (Recording(path, _speaker(path), text=word, is_word=True) for path in paths)
 
 
-def _audio(folder: Path) -> Iterator[Recording]:
-    for path in audio_files(folder):
-        yield Recording(path, path.stem.split("-")[0])
+def _unlabelled(folder: Path) -> Iterator[Recording]:
+    return (Recording(path, _speaker(path)) for path in list_recordings(folder))
+
+
+def _librispeech_names(folder: Path) -> Iterator[Recording]:
+    return (Recording(path, path.stem.split("-")[0]) for path in audio_files(folder))
 
 
 LAYOUTS: dict[str, Callable[[Path], Iterator[Recording]]] = {
+    "words": _words,
+    "transcripts": _transcripts,
     "common-voice": _common_voice,
+    "unlabelled": _unlabelled,
     "kaldi": _kaldi,
     "sphinx": _sphinx,
     "festvox": _festvox,
-    "words": _words,
-    "audio": _audio,
+    "audio": _librispeech_names,
 }
+
+
+def layout_of(folder: Path) -> str:
+    if find_table(folder):
+        return "transcripts"
+    if any(len(table.relative_to(folder).parts) <= 2 for table in _common_voice_tables(folder)):
+        return "common-voice"
+    parents = {path.relative_to(folder).parts[:-1][:1] for path in list_recordings(folder)}
+    return "words" if len(parents - {()}) > 1 else "unlabelled"
+
+
+def list_corpus(folder: Path, layout: str | None = None, language: str = "") -> list[Recording]:
+    """A user's folder of recordings. `language` is that of the texts which state none."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder of recordings")
+    try:
+        layout = layout or layout_of(folder)
+        recordings = list(LAYOUTS[layout](folder))
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}") from error
+    if not recordings:
+        raise InputError(f"{folder}: it holds no recordings in the layout {layout!r}")
+    states_language = layout in ("transcripts", "common-voice")
+    return [each if states_language and each.language else replace(each, language=language) for each in recordings]

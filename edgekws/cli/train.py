@@ -35,8 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     try:
+        from ..models.corpora import list_corpus
         from ..models.trainers.bundle import train
-        from ..models.trainers.layouts import list_corpus
         from ..models.trainers.recipe import read_recipe
     except ImportError as error:
         raise EdgeKwsError(f"training needs {error.name}; install it with: pip install numba scipy tqdm") from error

@@ -15,9 +15,9 @@ from edgekws.base.errors import InputError
 from edgekws.decoder.verifier import Verifier
 from edgekws.export.gmm_table import gmm_table
 
+from ..corpora import Recording
 from .calibration import calibrate
 from .corpus import Corpus
-from .layouts import Recording
 from .pipeline import Trainer
 from .recipe import Recipe
 

@@ -22,7 +22,7 @@ from edgekws.features.cepstra import Framer
 from edgekws.features.log_mel import FRAME, FRAME_SECONDS
 
 from .disturbance import disturb, noise
-from .layouts import Recording
+from ..corpora import Recording
 from .transcripts import Aligned, align_transcripts
 
 MAX_HOURS = 10  # all of it is held in memory

@@ -20,10 +20,10 @@ from edgekws.decoder import tables
 from edgekws.decoder.search import Rules, Search
 from edgekws.features.cepstra import Framer
 from edgekws.features.vtln import WARPS, warped_cepstra
+from edgekws.models.corpora import list_corpus
 from edgekws.models.trainers import calibration
 from edgekws.models.trainers.bundle import write_model
 from edgekws.models.trainers.corpus import Corpus
-from edgekws.models.trainers.layouts import list_corpus
 from edgekws.models.trainers.pipeline import Trainer
 from edgekws.models.trainers.recipe import Step, parse_recipe, read_recipe, shipped_names
 from edgekws.vocabulary.snapshot import take_snapshot
