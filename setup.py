@@ -1,12 +1,39 @@
 """What pyproject.toml cannot say: the C core, and the folders that are installed beneath `edgekws`."""
 
+import os
+import shlex
+import subprocess
 import sys
+import sysconfig
 from glob import glob
 
 from setuptools import Extension, find_packages, setup
 
 MAPPED = ("models", "export", "device")
+REMEDY = """\
+  Debian, Ubuntu, Raspberry Pi OS:  sudo apt install gcc python3-dev
+  Fedora:                           sudo dnf install gcc python3-devel
+  Alpine:                           apk add gcc musl-dev python3-dev
+  macOS:                            xcode-select --install"""
 
+
+def check_compiler() -> None:
+    """Before anything is built, or the cause would be buried under hundreds of lines. Windows names it by itself."""
+    if sys.platform == "win32" or not {"bdist_wheel", "editable_wheel", "build", "build_ext"} & set(sys.argv):
+        return
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    flags = shlex.split(" ".join(os.environ.get(name, "") for name in ("CFLAGS", "CPPFLAGS")))
+    command = [*compiler, *flags, "-E", "-I", sysconfig.get_path("include"), "-x", "c", "-"]
+    try:
+        if not subprocess.run(command, input=b"#include <Python.h>\n", capture_output=True).returncode:
+            return
+        cause = f"{compiler[0]} does not work, or cannot find Python's headers"
+    except OSError:
+        cause = f"there is no {compiler[0]}"
+    sys.exit(f"edgekws needs a C compiler and Python's headers to build its core, but {cause}. Install them:\n{REMEDY}")
+
+
+check_compiler()
 core = Extension(
     "edgekws._core",
     sources=sorted(glob("device/core/*.c") + glob("device/python/*.c")),

@@ -1,8 +1,10 @@
 """Installed outside the checkout, the package is whole and light."""
 
+import os
 import shutil
 import subprocess
 import sys
+import tarfile
 import zipfile
 from pathlib import Path
 
@@ -52,3 +54,21 @@ def test_the_wheel_has_one_top_level_name_and_a_small_model(built):
     entries = zipfile.ZipFile(next(built.glob("*.whl"))).infolist()
     assert {entry.filename.split("/")[0] for entry in entries if ".dist-info" not in entry.filename} == {"edgekws"}
     assert 1e6 < sum(entry.file_size for entry in entries if "/default_model/" in entry.filename) < 5e6
+
+
+def test_the_source_package_has_what_the_manual_points_to(built):
+    with tarfile.open(next(built.glob("*.tar.gz"))) as archive:
+        assert {"examples", "benchmarks", "docs"} <= {name.split("/")[1] for name in archive.getnames() if "/" in name}
+
+
+def test_a_missing_compiler_is_named_in_a_few_lines(built):
+    command, environment = [sys.executable, "-m", "build", "--wheel"], os.environ | {"CC": "no-such-compiler"}
+    result = subprocess.run(command, cwd=built / "source", env=environment, capture_output=True, text=True)
+    lines = (result.stdout + result.stderr).splitlines()
+    assert result.returncode and "sudo apt install gcc" in "".join(lines) and len(lines) < 60
+
+
+def test_python_in_an_unbuilt_clone_says_what_to_do(tmp_path):
+    shutil.copytree(ROOT / "edgekws", tmp_path / "edgekws", ignore=shutil.ignore_patterns("*.so", "*.pyd", "default_*"))
+    result = subprocess.run([sys.executable, "-m", "edgekws", "demo"], cwd=tmp_path, capture_output=True, text=True)
+    assert result.stderr.count("\n") == 1 and "pip install -e ." in result.stderr
