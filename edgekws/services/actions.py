@@ -22,6 +22,7 @@ from ..base.errors import EdgeKwsError
 from ..base.records import detection_record
 from ..vocabulary.action_settings import NOT_IN_TOPICS, URL_FORM, Json, Program, Publication, Webhook, is_webhook_url
 from ..vocabulary.placeholders import AS_NUMBER, fill, values_of
+from .scripts import fill_arguments
 
 STANDARD_ERROR = 2
 CHECK_SECONDS = 0.1  # between looks at whether listening has ended
@@ -30,8 +31,7 @@ URL_PUNCTUATION = "%/:?@!$&'()*+,;=[]"
 
 
 def run_program(action: Program, detection: Detection, folder: Path, stopping: threading.Event) -> None:
-    values = values_of(detection)
-    name, *arguments = (fill(argument, values) for argument in action.arguments)
+    name, *arguments = fill_arguments(action.arguments, values_of(detection))
     try:  # our standard input may be the audio, and our standard output is for results
         process = subprocess.Popen(
             [os.path.expanduser(name), *arguments],
