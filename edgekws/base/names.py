@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from .errors import InputError
 
 MAX_LENGTH = 200
+CLOSE = 0.75  # the share of letters in common after one slip in a name of four; shorter names may have them swapped
 
 
 def clean_name(name: object) -> str:
@@ -25,6 +26,9 @@ def clean_name(name: object) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of an error message: the closest known name, if one is close."""
-    by_folded = {other.casefold(): other for other in known}
-    close = difflib.get_close_matches(name.casefold(), by_folded, 1)
+    if len(name) > MAX_LENGTH:
+        return ""
+    folded, by_folded = name.casefold(), {other.casefold(): other for other in known}
+    close = difflib.get_close_matches(folded, by_folded, 1, CLOSE)
+    close = close or [other for other in by_folded if len(other) == 3 and sorted(other) == sorted(folded)]
     return f"; did you mean {by_folded[close[0]]!r}?" if close else ""

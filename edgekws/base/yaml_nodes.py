@@ -18,6 +18,10 @@ MAX_EXPANDED = 4 * MAX_BYTES  # characters, with every alias written out
 VALUE_SIZE = 16  # what each value counts beside its text
 MAX_LISTED = 12  # choices in an error message
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+# A word processor puts these in place of the quotes that were typed: each opening mark, and what may close it.
+CURLY_QUOTES = {"“": '”"', "„": '“”"', "”": "”", "‘": "’'", "‚": "‘’", "«": "»"}
+COLOUR = re.compile(r"#(?:[\da-fA-F]{3}|[\da-fA-F]{6}|[\da-fA-F]{8})")
+HASH_WORD = re.compile(r"(?: *:)?[ \t]+(#[^\s#]\S*)[ \t]*(?:#.*)?\r?$", re.MULTILINE)
 QUOTING_HINT = "put a value in 'single quotes' if it starts with punctuation, or holds ': ' or ' #'"
 
 
@@ -32,6 +36,7 @@ class Node:
     span: tuple[int, int] = field(default=(0, 0), compare=False)  # characters of the text
     in_brackets: bool = field(default=False, compare=False)
     quoted: bool = field(default=False, compare=False)
+    comment: str = field(default="", compare=False)  # a word such as #kitchen, where the value is missing
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.source}, line {self.line}: {message}")
@@ -43,6 +48,8 @@ class Node:
     def text(self) -> str:
         if not isinstance(self.value, str):
             raise self._wrong("text", f"; {QUOTING_HINT}" if self.in_brackets else "")
+        if self.comment:
+            raise self.error(f"# starts a comment; write '{self.comment}' in quotes, or put a space after the #")
         return self.value
 
     def name(self) -> str:
@@ -154,7 +161,15 @@ def parse_yaml(text: str, source: str) -> Node:
     """`source` names the text in errors."""
     # Text copied from a web page is laid out with no-break spaces, which YAML would take for letters.
     text = re.sub(r"(?m)(?:^|(?<=[:-]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
-    return _Composer(text, source).document()
+    text = re.sub(r"(?m)(?<![ \xa0])[ \xa0]+(?=\r?$)", lambda spaces: " " * len(spaces[0]), text)
+    try:
+        return _Composer(text, source).document()
+    except InputError:
+        if "\t" not in text:
+            raise
+    # The parser takes no tab between tokens. One that indents a value has no certain width, and is still refused.
+    between = r"(?m)(?<=[:,\[{-])[ \t]+|(?<![ \t])[ \t]+(?=[#\]}]|\r?$|\r)"
+    return _Composer(re.sub(between, lambda spaces: " " * len(spaces[0]), text), source).document()
 
 
 def _events(text: str, source: str) -> Iterator[Any]:
@@ -169,6 +184,7 @@ def _events(text: str, source: str) -> Iterator[Any]:
         mark = (never_closed and error.context_mark) or error.problem_mark
         start = text[mark.index - mark.column : mark.index + 1]
         hint = "use spaces, not tabs" if "\t" in start else f"check the indentation, and {QUOTING_HINT}"
+        hint = "use straight quotes, not curly ones" if re.search("[“„‘]", start) and "\t" not in start else hint
         raise InputError(f"{source}, line {mark.line + 1}: this is not YAML ({error.problem}); {hint}") from error
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
@@ -181,7 +197,7 @@ class _Composer:
     """Builds nodes from the parser's events, so that it can stop at a limit before the work is done."""
 
     def __init__(self, text: str, source: str) -> None:
-        self._source, self._events = source, _events(text, source)
+        self._text, self._source, self._events = text, source, _events(text, source)
         self._anchors: dict[str, tuple[Node, int, int]] = {}  # with its size and its height
         self._size = self._deepest = 0
 
@@ -210,17 +226,28 @@ class _Composer:
         self._count(node, VALUE_SIZE + len(getattr(event, "value", "")), depth)
         if kind == "ScalarEvent":
             node = replace(node, value=_clean_text(event.value, node), quoted=bool(event.style))
+            node = node if node.quoted else _without_curly_quotes(node)
         else:
             children = []
             while not type(child := next(self._events)).__name__.endswith("EndEvent"):
                 children.append(self._node(child, depth + 1))
             end = child.end_mark.index if event.flow_style else children[-1].span[1]
-            value = children if kind == "SequenceStartEvent" else _mapping(children)
+            value: list[Node] | dict[str, Node]
+            if kind == "SequenceStartEvent":
+                value = [self._with_hash_word(item) for item in children]
+            else:  # a comment after the name of a section is only that
+                value = {key: self._with_hash_word(each) if depth else each for key, each in _mapping(children).items()}
             node = replace(node, value=value, span=(node.span[0], end), in_brackets=bool(event.flow_style))
         if event.anchor:
             self._anchors[event.anchor] = node, self._size - before, self._deepest - depth
         self._deepest = max(deepest, self._deepest)
         return node
+
+    def _with_hash_word(self, node: Node) -> Node:
+        """YAML takes the #ff0000 of `red: #ff0000` for a comment, and the value for missing."""
+        if node.value != "" or node.quoted or not (found := HASH_WORD.match(self._text, node.span[1])):
+            return node
+        return replace(node, value=found[1]) if COLOUR.fullmatch(found[1]) else replace(node, comment=found[1])
 
     def _count(self, node: Node, size: int, depth: int) -> None:
         self._size += size
@@ -229,6 +256,16 @@ class _Composer:
             raise node.error(f"with its aliases written out, the file is beyond the limit of {MAX_EXPANDED >> 20} MiB")
         if depth > MAX_DEPTH:
             raise node.error(f"values are nested more than {MAX_DEPTH} deep")
+
+
+def _without_curly_quotes(node: Node) -> Node:
+    text = node.text()
+    if not (closing := CURLY_QUOTES.get(text[:1])):
+        return node
+    if text[0] in "“„" and not set(closing) & set(text[1:]):
+        raise node.error('this curly quote is not closed within the value; use straight quotes, like "these"')
+    is_whole = len(text) > 1 and text[-1] in closing and text[0] not in text[1:-1]
+    return replace(node, value=text[1:-1].strip("\xa0\u202f"), quoted=True) if is_whole else node
 
 
 def _clean_text(text: str, place: Node) -> str:

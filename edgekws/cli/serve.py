@@ -1,8 +1,8 @@
 """Listen, and serve a page that shows what is heard and edits the vocabulary.
 
-Runs the vocabulary's actions as `listen` does. The vocabulary may be new. On any address but this machine's own
-the page needs a token: the one in the environment variable EDGEKWS_TOKEN or in --token-file, or else a new one,
-which is printed.
+Runs the vocabulary's actions as `listen` does. The vocabulary may be new, or lack words that its settings name.
+On any address but this machine's own the page needs a token: the one in the environment variable EDGEKWS_TOKEN or
+in --token-file, or else a new one, which is printed.
 
 example:
   edgekws serve kitchen

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..audio.conversion import RATE, check_rate, to_float
 from ..base.detection import Detection
-from ..base.errors import EdgeKwsError
+from ..base.errors import EdgeKwsError, InputError
 from ..base.files import check_path
+from ..base.yaml_nodes import read_yaml
 from ..vocabulary import settings, store
 from ..vocabulary.snapshot import is_empty
 from ..vocabulary.vocabulary import Vocabulary, parts_of
@@ -57,7 +58,14 @@ class LiveRecognizer:
         self._loading, self._next_poll = threading.Lock(), 0.0
         self._allow_empty = allow_empty
         self.problem: str | None = None
-        self._publish(*self._load(may_be_empty=allow_empty))
+        try:
+            self._publish(*self._load(may_be_empty=allow_empty))
+        except InputError as error:
+            if not allow_empty or not _may_lack_commands(self.folder / settings.FILE_NAME, error):
+                raise
+            logger.warning("nothing is heard until this is put right: %s", error)
+            self.problem = str(error)
+            self._publish(None, Successor(None, self._wants_near_misses, self._options))
         self._current = self._newest
         self.reset()
 
@@ -172,6 +180,11 @@ class LiveRecognizer:
         origin = self._current.origin / self._rate
         start, end = (round(origin + edge, 3) for edge in (detection.start, detection.end))
         return dataclasses.replace(detection, start=start, end=end)
+
+
+def _may_lack_commands(path: Path, error: InputError) -> bool:
+    """Whether the fault lies in settings that are well formed, so that enrolling what they name may mend it."""
+    return str(error).startswith(f"{path}, line") and bool(read_yaml(path).fields(optional=settings.SECTIONS))
 
 
 def _stamp(path: Path) -> Stamp:

@@ -64,12 +64,7 @@ class Settings:
 
 def read_settings(path: Path, entries: Mapping[str, Entry]) -> Settings:
     """The settings of a vocabulary with these entries. Without a file, the defaults."""
-    if os.path.lexists(path):
-        return parse_settings(read_yaml(path), entries)
-    for misnamed in (path.with_suffix(".yml"), path.with_suffix(".yaml.txt")):
-        if misnamed.exists():
-            raise InputError(f"{misnamed}: rename this file to {path.name}")
-    return Settings()
+    return parse_settings(read_yaml(path), entries) if os.path.lexists(path) else Settings()
 
 
 def sets_language(path: Path) -> bool:

@@ -1,6 +1,8 @@
 """Where a vocabulary's settings are kept: in memory, or in a folder. Whoever changes them holds the store's lock."""
 
 import contextlib
+import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from .settings import FILE_NAME, Settings, parse_settings, read_settings
 from .store import Entry
 
 REMOVAL_NOTE = ".removing"
+MISNAMED = re.compile(r"\s*settings?\s*\.ya?ml(\.(txt|ya?ml|rtf))?\s*", re.IGNORECASE)
 
 
 class MemorySettings:
@@ -44,11 +47,13 @@ class FolderSettings:
         self._path, self._note = folder / FILE_NAME, folder / REMOVAL_NOTE
 
     def read(self, entries: Mapping[str, Entry]) -> Settings:
+        self._refuse_misnamed()
         if pending := self._pending_edit(entries):
             return parse_settings(parse_yaml(pending[0], str(self._path)), entries)
         return read_settings(self._path, entries)
 
     def set_threshold(self, name: str, threshold: float | None) -> None:
+        self._refuse_misnamed()
         settings_editor.set_threshold(self._path, name, threshold)
 
     def begin_removal(self, name: str) -> None:
@@ -61,6 +66,12 @@ class FolderSettings:
                 text, encoding = pending
                 write_atomically(self._path.resolve(), text.encode(encoding))
             self._note.unlink()
+
+    def _refuse_misnamed(self) -> None:
+        if not os.path.lexists(self._path):
+            for path in self._path.parent.glob("*"):
+                if MISNAMED.fullmatch(path.name) and path.is_file():
+                    raise InputError(f"{path}: rename this file to {FILE_NAME}")
 
     def _pending_edit(self, entries: Mapping[str, Entry]) -> tuple[str, str] | None:
         """The file's text without the threshold of a command that has gone, and its encoding."""

@@ -92,3 +92,28 @@ def test_types_are_checked_at_the_line_of_the_value():
     ]:
         with pytest.raises(InputError, match=message):
             ask()
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("red: #ff0000", {"red": "#ff0000"}),
+        ("red: #F00  # bright\r", {"red": "#F00"}),
+        ("- #00ff00", ["#00ff00"]),
+        ("red: # the colour", {"red": ""}),
+        ("“red”: „rot“", {"red": "rot"}),
+        ("[‘a b’, «c», ‘it’s’]", ["a b", "c", "it’s"]),
+        ("red: “a” or “b”", {"red": "“a” or “b”"}),
+        ("red:\tone\t\n\t\n\t# note\n  blue: two\t# note", {"red": "one", "blue": "two"}),
+        ("[a,\tb\t]\t", ["a", "b"]),
+        ("red: one\xa0", {"red": "one"}),
+    ],
+)
+def test_values_as_people_type_them(typed, meant):
+    assert parse_yaml(f"colours:\n  {typed}\n", "file").plain() == {"colours": meant}
+
+
+@pytest.mark.parametrize(("typed", "cause"), [("#kitchen", "quotes"), ("“a #b”", "curly"), ("“a: b”", "curly")])
+def test_a_value_that_yaml_would_change_is_refused(typed, cause):
+    with pytest.raises(ValueError, match=f"line 2: .*{cause}"):
+        parse_yaml(f"rooms:\n  first: {typed}\n", "file").entries()["rooms"].entries()["first"].text()

@@ -179,3 +179,13 @@ def test_what_a_load_writes_into_the_folder_sets_off_no_reload(tmp_path, monkeyp
     monkeypatch.setattr(threading.Thread, "start", started.append)
     live.feed(silence(0))
     assert live.commands == ["lamp"] and not started
+
+
+def test_the_page_can_start_before_a_word_of_the_settings_is_enrolled(kitchen):
+    (kitchen / "settings.yaml").write_text("wake: hey computer\n")
+    with pytest.raises(ValueError, match="not an enrolled command"):
+        LiveRecognizer(kitchen)
+    recognizer = LiveRecognizer(kitchen, allow_empty=True)
+    assert "hey computer" in recognizer.problem and recognizer.commands == []
+    enroll_spoken(Vocabulary(kitchen), "hey computer")
+    assert recognizer.reload() and recognizer.problem is None and "lights on" in recognizer.commands

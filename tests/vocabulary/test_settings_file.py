@@ -2,7 +2,7 @@ import errno
 import re
 
 import pytest
-from conftest import speak
+from conftest import require, speak
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -185,3 +185,12 @@ def test_a_word_of_a_phrase_can_be_removed_and_enrolled_again(kitchen):
     vocabulary.enroll("lights on", speak("lights on"), speaker=" parent ")
     assert Recognizer(vocabulary).rank(speak("lights on open the door"))[0].command == "both"
     assert parts_of(vocabulary).store.index().entries["lights on"].takes[0].speaker == "parent"
+
+
+@pytest.mark.parametrize("name", ["Settings.yaml", "SETTINGS.YML", "settings.yml.txt", "settings.yaml.yaml"])
+def test_a_misnamed_file_is_neither_ignored_nor_hidden_by_a_new_one(kitchen, name):
+    (kitchen / name).write_text("wake: lights on\n")
+    require(not (kitchen / "settings.yaml").exists(), "needs a file system that tells capitals apart")
+    for use in (Recognizer, lambda vocabulary: vocabulary.set_threshold("lights on", 0.7)):
+        with pytest.raises(ValueError, match=f"{name}: rename"):
+            use(Vocabulary(kitchen))
