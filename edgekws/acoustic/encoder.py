@@ -91,7 +91,7 @@ class EncoderModel:
         texts = self._typed_words.chains(pronunciations, alone)
         if not takes:
             return WordModel(tuple(texts), texts[0].states)
-        sequences = [self._embed(pcm)[frames] for pcm, frames in self._with_margins(takes)]
+        sequences = [self.embeddings(pcm)[frames] for pcm, frames in self._with_margins(takes)]
         word = merge_takes([*sequences, texts[0].states], [False] * len(takes) + [True], self.units[0], self._merging)
         mixed = [chain for chain in word.chains if chain.typed < 1]
         return replace(word, chains=(*mixed, *texts)[:MAX_CHAINS])
@@ -115,11 +115,11 @@ class EncoderModel:
 
     def merge(self, takes: Sequence[tuple[np.ndarray, slice]], typed: Sequence[bool]) -> WordModel:
         """A word model of exactly these frames."""
-        sequences = [self._embed(pcm)[frames] for pcm, frames in takes]
+        sequences = [self.embeddings(pcm)[frames] for pcm, frames in takes]
         return merge_takes(sequences, typed, self.units[0], self._merging)
 
-    def _embed(self, pcm: np.ndarray) -> np.ndarray:
-        kept = self._embeddings.pop(_digest(pcm), None)
+    def embeddings(self, pcm: np.ndarray) -> np.ndarray:
+        kept = self._embeddings.get(_digest(pcm))
         return self.encode(pcm).embeddings if kept is None else kept
 
     def states_table(self, chains: Sequence[Chain]) -> bytes:

@@ -8,12 +8,12 @@ import soxr
 from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
+from .channels import MAX_CHANNELS, VoiceFollower, check_channel, one_channel, voice_channel
+from .overload import OverloadWatch
 
 RATE = 16000
 LOWEST_RATE, HIGHEST_RATE = 4000, 768_000
-MAX_CHANNELS = 64
 MAX_FLOAT = 4.0  # lossy decoders overshoot 1
-SWITCH_RATIO = 2.0  # how much more power another channel needs, so that the choice does not flutter
 
 
 def check_rate(rate: object) -> int:
@@ -55,59 +55,37 @@ def to_pcm(audio: np.ndarray) -> np.ndarray:
     return np.minimum(np.maximum(np.rint(audio * 32768), -32768), 32767).astype(np.int16)
 
 
-def to_clip(audio: ArrayLike, rate: int) -> np.ndarray:
-    """A whole recording as 16 kHz mono float32.
-
-    The strongest channel is taken, not the mean, which an inverted channel would cancel.
-    """
+def to_clip(audio: ArrayLike, rate: int, channel: int | None = None) -> np.ndarray:
+    """A whole recording as 16 kHz mono float32: the channel that is named, from 1, or else that of the near voice."""
     rate, samples = check_rate(rate), to_float(audio)
-    if samples.ndim == 2:
-        samples = samples[:, samples.var(axis=0).argmax() if len(samples) else 0]
+    samples = one_channel(samples, channel or (voice_channel(samples, rate) if samples.ndim == 2 else 1))
     return samples.copy() if rate == RATE else soxr.resample(samples, rate, RATE)
 
 
-class _StrongestChannel:
-    """Chooses anew on a fixed grid of 20 ms, so that the choice does not depend on the chunks."""
-
-    def __init__(self, rate: int, channels: int) -> None:
-        self._block = rate // 50
-        self._pending = np.zeros((0, channels), np.float32)
-        self._power = np.zeros(channels)
-        self._chosen = 0
-        self.channels = channels
-
-    def push(self, audio: np.ndarray) -> np.ndarray:
-        audio = np.concatenate([self._pending, audio])
-        whole = len(audio) // self._block * self._block
-        self._pending = audio[whole:].copy()
-        blocks = np.ascontiguousarray(audio[:whole].reshape(-1, self._block, self.channels).transpose(0, 2, 1))
-        choices = np.zeros(len(blocks), int)
-        for index, power in enumerate(blocks.var(axis=2)):
-            self._power += 0.02 * (power - self._power)
-            if self._power.max() > SWITCH_RATIO * self._power[self._chosen]:
-                self._chosen = int(self._power.argmax())
-            choices[index] = self._chosen
-        return blocks[np.arange(len(blocks)), choices].ravel()
-
-    def rest(self) -> np.ndarray:
-        return self._pending[:, self._chosen]
-
-
 class Converter:
-    """A stream to 16 kHz mono float32. The output does not depend on how the input is cut up."""
+    """A stream to 16 kHz mono float32. The output does not depend on how the input is cut up.
 
-    def __init__(self, rate: int) -> None:
-        self.rate = check_rate(rate)
+    It follows the channel of the near voice unless one is named, from 1. It logs samples that wrap around,
+    which resampling would hide, and with `warns` all overload.
+    """
+
+    def __init__(self, rate: int, channel: int | None = None, *, warns: bool = False) -> None:
+        self.rate, self.channel = check_rate(rate), check_channel(channel)
+        self._overload = OverloadWatch(self.rate, warns) if warns or self.rate != RATE else None
         self.reset()
 
     def reset(self) -> None:
         self._resampler = None if self.rate == RATE else soxr.ResampleStream(self.rate, RATE, 1, dtype="float32")
-        self._mixer: _StrongestChannel | None = None
+        self._mixer: VoiceFollower | None = None
 
     def push(self, audio: np.ndarray) -> np.ndarray:
         """Takes what `to_float` gives."""
-        if self._mixer or audio.ndim == 2:
+        if self.channel:
+            audio = np.ascontiguousarray(one_channel(audio, self.channel))
+        elif self._mixer or audio.ndim == 2:
             audio = self._to_mono(audio if audio.ndim == 2 else audio[:, None])
+        if self._overload:
+            self._overload.push(audio)
         return self._resampler.resample_chunk(audio) if self._resampler else audio
 
     def finish(self) -> np.ndarray:
@@ -123,5 +101,5 @@ class Converter:
             rest, self._mixer = self._mixer.rest(), None
         if channels == 1 or not len(audio):
             return np.concatenate([rest, audio[:, 0]])
-        self._mixer = self._mixer or _StrongestChannel(self.rate, channels)
+        self._mixer = self._mixer or VoiceFollower(self.rate, channels)
         return np.concatenate([rest, self._mixer.push(audio)])

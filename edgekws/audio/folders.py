@@ -44,6 +44,11 @@ def recordings_by_name(folder: str | os.PathLike[str]) -> dict[str, list[Path]]:
     return found
 
 
+def folders_without_recordings(folder: str | os.PathLike[str]) -> list[Path]:
+    """The sub-folders that `recordings_by_name` leaves out."""
+    return [path for path in _visible(Path(folder)) if path.is_dir() and not list_recordings(path)]
+
+
 def _walk(folder: Path, above: frozenset[Path]) -> list[Path]:
     if (real := folder.resolve()) in above:  # a link that leads back up
         return []

@@ -12,12 +12,14 @@ from .files import read_clip
 Audio = PathLike | np.ndarray
 
 
-def load_audio(audio: Audio, sample_rate: int, label: str, max_seconds: float) -> np.ndarray:
+def load_audio(
+    audio: Audio, sample_rate: int, label: str, max_seconds: float, channel: int | None = None
+) -> np.ndarray:
     """A path or an array as 16 kHz mono floats. `label` names an array in errors."""
     if isinstance(audio, str | os.PathLike):
-        return read_clip(audio, max_seconds)
+        return read_clip(audio, max_seconds, channel)
     try:
-        clip = to_clip(audio, sample_rate)
+        clip = to_clip(audio, sample_rate, channel)
     except InputError as error:
         raise InputError(f"{label}: {error}") from error
     if len(clip) > max_seconds * RATE:

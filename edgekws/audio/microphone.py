@@ -6,7 +6,7 @@ import logging
 import re
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, Self
@@ -15,6 +15,7 @@ import numpy as np
 
 from ..base.errors import EdgeKwsError, InputError
 from ..base.names import suggestion
+from .channels import check_channel
 from .conversion import Converter
 
 BLOCK_SECONDS = 0.04  # shorter blocks cost more wake-ups, and longer ones add delay
@@ -95,8 +96,15 @@ class Microphone:
 
     _open_streams = 0  # in this process; restarting PortAudio would close them
 
-    def __init__(self, device: str | int | None = None, rate: int | None = None, channels: int | None = None) -> None:
-        self._wanted, self._rate, self._channels = device, rate, channels
+    def __init__(
+        self,
+        device: str | int | None = None,
+        rate: int | None = None,
+        channels: int | None = None,
+        channel: int | None = None,
+    ) -> None:
+        self._wanted, self._rate, self._channels, self._channel = device, rate, channels, check_channel(channel)
+        self.on_block: Callable[[int, np.ndarray], None] | None = None  # sees the rate, and all the channels
         self._queue = collections.deque[np.ndarray](maxlen=round(QUEUE_SECONDS / BLOCK_SECONDS))
         self._arrived = threading.Event()
         self._stream: Any = None
@@ -123,7 +131,10 @@ class Microphone:
                 waited, retry_after, is_lost = 0.0, FIRST_RETRY_SECONDS, False
                 block = self._queue.popleft()
                 self._warn_of_faults(block)
-                yield self._converter.push(block)
+                if self.on_block:
+                    self.on_block(self.device_rate, block)
+                if len(chunk := self._converter.push(block)):
+                    yield chunk
             elif not self._arrived.wait(WAIT_SECONDS):
                 waited += WAIT_SECONDS
                 if self._stream and waited >= STALL_SECONDS:
@@ -165,9 +176,13 @@ class Microphone:
         own_channels = device.channels if device.channels <= MOST_REAL_CHANNELS else 2
         rates = [self._rate] if self._rate else [device.rate, *USUAL_RATES]
         counts = [self._channels] if self._channels else [own_channels, 2, 1]
+        if self._channel:
+            if self._channel > (most := self._channels or device.channels):
+                raise InputError(f"there is no channel {self._channel}; {device.name!r} gives only {most}")
+            counts = [max(count, self._channel) for count in counts]
         refusals = []
         for rate, channels in dict.fromkeys((rate, channels) for rate in rates for channels in counts):
-            self._converter = Converter(rate)
+            self._converter = Converter(rate, self._channel)
             try:
                 self._stream = portaudio.InputStream(
                     device=device.number,

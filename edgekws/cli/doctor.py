@@ -17,7 +17,7 @@ from typing import Any
 
 from ..acoustic.backends import BACKENDS
 from ..base.errors import EdgeKwsError, InputError
-from ..quality.diagnosis import LISTEN_SECONDS, measure_level, probe_backend
+from ..quality.diagnosis import LISTEN_SECONDS, ChannelMeter, measure_level, probe_backend
 from ..vocabulary.snapshot import take_snapshot
 from ..vocabulary.vocabulary import Vocabulary, parts_of
 from . import inputs
@@ -43,16 +43,20 @@ def run(arguments: argparse.Namespace) -> int:
             print_json(result)
         else:
             print_result(f"{result['check']:12}{_verdict(result)}")
+            for each in channels if len(channels := result.get("channels", [])) > 1 else []:
+                heard = "; this one is heard" if each["chosen"] else ""
+                print_result(f"{'':12}channel {each['channel']}: {_levels(each)}{heard}")
     return int(has_failed)
 
 
 def _checks(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     system = f"edgekws {version('edgekws')}, Python {platform.python_version()}, {platform.platform()}"
     yield {"check": "system", "name": system, "problem": None}
+    meter = ChannelMeter()
     try:
-        with inputs.open_input(arguments) as source:
+        with inputs.open_input(arguments, meter.push) as source:
             note(f"Say something: listening for {LISTEN_SECONDS} seconds.")
-            microphone = {"name": source.name} | measure_level(source)
+            microphone = {"name": source.name} | measure_level(source) | {"channels": meter.levels(arguments.channel)}
     except InputError:
         raise
     except EdgeKwsError as error:
@@ -63,6 +67,10 @@ def _checks(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
             yield {"check": backend} | probe_backend(backend, arguments.vocabulary)
 
 
+def _levels(result: dict[str, Any]) -> str:
+    return f"level {result['quiet_db']:.0f} to {result['loud_db']:.0f} dB"
+
+
 def _verdict(result: dict[str, Any]) -> str:
     if result["problem"]:
         name = f"{result['name']}: " if "name" in result else ""
@@ -71,5 +79,5 @@ def _verdict(result: dict[str, Any]) -> str:
         return f"ok: real-time factor {factor:.4f} ({factor:.2%} of one core)"
     if "loud_db" in result:
         advice = f"; {result['advice']}" if result["advice"] else ""
-        return f"ok: {result['name']}, level {result['quiet_db']:.0f} to {result['loud_db']:.0f} dB{advice}"
+        return f"ok: {result['name']}, {_levels(result)}{advice}"
     return result.get("name", "ok")

@@ -16,11 +16,12 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..audio.channels import check_channel
 from ..audio.folders import AUDIO_SUFFIX, expand_folders
 from ..audio.loading import Audio
 from ..base.errors import InputError
 from ..base.names import clean_name
-from ..vocabulary.enrolment import MAX_TAKES, check_room
+from ..vocabulary.enrolment import MAX_TAKES, check_room, count_takes
 from ..vocabulary.folder_enrolment import enroll_folder
 from ..vocabulary.vocabulary import Vocabulary, parts_of
 from . import inputs
@@ -50,9 +51,11 @@ def run(arguments: argparse.Namespace) -> None:
     _check_combination(arguments)
     vocabulary = Vocabulary(arguments.vocabulary, model=arguments.model)
     speaker = None if arguments.speaker is None else clean_name(arguments.speaker)
-    counter_example = arguments.counter_example
+    counter_example, channel = arguments.counter_example, check_channel(arguments.channel)
     if arguments.folder:
-        for done in enroll_folder(vocabulary, arguments.folder, counter_example=counter_example, speaker=speaker):
+        for done in enroll_folder(
+            vocabulary, arguments.folder, counter_example=counter_example, speaker=speaker, channel=channel
+        ):
             _report(vocabulary, *done)
         return
     name = clean_name(arguments.name)
@@ -63,17 +66,28 @@ def run(arguments: argparse.Namespace) -> None:
         _report(vocabulary, name, None, warnings)
         return
     takes = expand_folders(arguments.files) or _record(vocabulary, name, arguments)
-    warnings = vocabulary.enroll(name, takes, counter_example=counter_example, speaker=speaker)
-    _report(vocabulary, name, len(takes), warnings)
+    before = count_takes(parts_of(vocabulary), name)
+    channel = channel if arguments.files else None  # what was recorded is mono already
+    warnings = vocabulary.enroll(name, takes, counter_example=counter_example, speaker=speaker, channel=channel)
+    _report(vocabulary, name, count_takes(parts_of(vocabulary), name) - before, warnings)
 
 
 def _check_combination(arguments: argparse.Namespace) -> None:
     is_typed = arguments.text is not None
-    recording = (arguments.takes, arguments.device, arguments.input, arguments.rate, arguments.channels)
+    recording = (
+        arguments.takes,
+        arguments.device,
+        arguments.input,
+        arguments.rate,
+        arguments.channels,
+        arguments.format,
+    )
     if arguments.folder and (arguments.name is not None or is_typed):
         raise InputError("--from takes the names from the sub-folders; give no NAME, FILE or --text with it")
     if not arguments.folder and arguments.name is None:
         raise InputError("name the command to enrol, or give --from DIR; see `edgekws enroll --help`")
+    if is_typed and arguments.channel is not None:
+        raise InputError("--channel is for recordings; give no --text with it")
     if is_typed and (arguments.files or arguments.speaker is not None):
         raise InputError("--text takes no FILE and no --speaker; add recordings with a second `edgekws enroll`")
     if arguments.language and not is_typed:

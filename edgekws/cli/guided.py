@@ -78,7 +78,7 @@ class Guide:
             if waited > PATIENCE_SECONDS and not (recorder.is_recording and len(chunk)):
                 advice = "speak closer to it" if loudest > FLOOR_DB else "it is silent; try `edgekws doctor`"
                 raise _NoTake(f"{self._source.name}: heard nothing in {PATIENCE_SECONDS} seconds; {advice}")
-        if (take := recorder.push(np.zeros(RATE, np.float32))) is None:
+        if (take := recorder.push(np.zeros(2 * RATE, np.float32))) is None:
             raise _NoTake(f"{self._source.name}: it ended before a take was heard")
         return take
 

@@ -5,26 +5,32 @@ import contextlib
 import os
 import stat
 import sys
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ..acoustic.backends import BACKENDS
-from ..audio.conversion import MAX_CHANNELS, RATE, check_rate
-from ..audio.files import read_blocks, read_pipe
+from ..audio.channels import MAX_CHANNELS, check_channel
+from ..audio.conversion import RATE, check_rate
+from ..audio.files import Blocks, converted, file_blocks, pipe_blocks
 from ..audio.microphone import Microphone
+from ..audio.pcm_stream import Layout
+from ..audio.raw_formats import DEFAULT_FORMAT, FORMATS
+from ..audio.waiting import without_blocking
 from ..base.errors import InputError
 from ..recognition.recognizer import DEFAULT_THRESHOLD
 from .output import note
 
 RAW_SUFFIXES = (".raw", ".pcm")
 
+OnBlock = Callable[[int, np.ndarray], None]
+
 
 @dataclass(frozen=True)
 class Input:
-    """Iterates over mono float chunks. While a microphone is lost they are empty, so that the caller keeps control."""
+    """Iterates over mono float chunks. While no audio comes they are empty, so that the caller keeps control."""
 
     name: str
     chunks: Iterator[np.ndarray]
@@ -69,26 +75,40 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("audio input")
     source = group.add_mutually_exclusive_group()
     add_device_argument(source)
-    source.add_argument("--input", metavar="FILE", help="a recording, or - for WAV or raw PCM on standard input")
+    source.add_argument("--input", metavar="FILE", help="a recording, or - for standard input")
     group.add_argument(
-        "--rate", type=int, metavar="HZ", help="of raw 16-bit PCM (default: 16000), or to ask of the microphone"
+        "--rate", type=int, metavar="HZ", help="of raw samples (default: 16000), or to ask of the microphone"
     )
     group.add_argument(
-        "--channels", type=int, metavar="N", help="of raw 16-bit PCM (default: 1), or to ask of the microphone"
+        "--channels", type=int, metavar="N", help="of raw samples (default: 1), or to ask of the microphone"
+    )
+    group.add_argument(
+        "--format",
+        choices=FORMATS,
+        metavar="NAME",
+        help=f"of raw samples: {', '.join(FORMATS)} (default: {DEFAULT_FORMAT})",
+    )
+    group.add_argument(
+        "--channel", type=int, metavar="N", help="the channel to hear, from 1 (default: the one with the near voice)"
     )
 
 
 @contextlib.contextmanager
-def open_input(arguments: argparse.Namespace) -> Iterator[Input]:
+def open_input(arguments: argparse.Namespace, on_block: OnBlock | None = None) -> Iterator[Input]:
+    """`on_block` sees the audio as it comes: its rate, and (samples, channels)."""
     source, rate, channels = arguments.input, arguments.rate, arguments.channels
+    channel = check_channel(arguments.channel)
     if rate is not None:
         check_rate(rate)
     if channels is not None and not 1 <= channels <= MAX_CHANNELS:
         raise InputError(f"--channels must be from 1 to {MAX_CHANNELS}, not {channels}")
     if source is None:
+        if arguments.format:
+            raise InputError("--format is for raw samples; name their file or pipe with --input")
         if _pipe_is_waiting():
             note("warning: standard input is not read, as the microphone is the default; add --input - to hear it")
-        with Microphone(arguments.device, rate, channels) as microphone:
+        with Microphone(arguments.device, rate, channels, channel) as microphone:
+            microphone.on_block = on_block
             yield Input(microphone.name, iter(microphone), microphone.discard)
         return
     if source == "-" and (not sys.stdin or sys.stdin.isatty()):
@@ -96,7 +116,11 @@ def open_input(arguments: argparse.Namespace) -> Iterator[Input]:
     if source != "-" and not Path(source).exists():
         raise InputError(f"{source}: there is no such file")
     name = "standard input" if source == "-" else source
-    with contextlib.closing(_read(source, name, rate or RATE, channels or 1)) as chunks:
+    raw = Layout(rate or RATE, channels or 1, arguments.format or DEFAULT_FORMAT)
+    chunks = converted(_blocks(source, name, raw, on_block), name, channel)
+    if not stat.S_ISREG(os.stat(sys.stdin.fileno() if source == "-" else source).st_mode):
+        chunks = without_blocking(chunks)
+    with contextlib.closing(chunks):
         yield Input(name, chunks)
 
 
@@ -111,14 +135,19 @@ def _pipe_is_waiting() -> bool:
         return False
 
 
-def _read(source: str, name: str, rate: int, channels: int) -> Generator[np.ndarray, None, None]:
+def _blocks(source: str, name: str, raw: Layout, on_block: OnBlock | None) -> Blocks:
     path = Path(source)
-    if source == "-":
-        # A reader of our own: Python aborts at exit if another thread is still waiting on sys.stdin.
-        with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as pipe:
-            yield from read_pipe(pipe, name, rate, channels)
-    elif path.is_fifo() or (path.suffix.lower() in RAW_SUFFIXES and path.is_file()):
-        with path.open("rb", buffering=0) as pipe:
-            yield from read_pipe(pipe, name, rate, channels)
-    else:
-        yield from read_blocks(source)
+    with contextlib.ExitStack() as stack:
+        if source == "-":
+            # A reader of our own: Python aborts at exit if another thread is still waiting on sys.stdin.
+            blocks = pipe_blocks(stack.enter_context(open(sys.stdin.fileno(), "rb", 0, closefd=False)), name, raw)
+        elif path.is_fifo() or (
+            path.is_file() and (path.suffix.lower() in RAW_SUFFIXES or raw.format != DEFAULT_FORMAT)
+        ):
+            blocks = pipe_blocks(stack.enter_context(path.open("rb", 0)), name, raw)
+        else:
+            blocks = file_blocks(source)
+        for rate, block in stack.enter_context(contextlib.closing(blocks)):
+            if on_block:
+                on_block(rate, block)
+            yield rate, block

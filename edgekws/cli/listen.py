@@ -21,6 +21,7 @@ from ..audio.levels import level_db
 from ..base.detection import Detection
 from ..base.errors import EdgeKwsError
 from ..recognition.live import LiveRecognizer
+from ..recognition.stalls import StallFiller
 from ..services.systemd import Notifier
 from . import inputs, output
 
@@ -45,7 +46,7 @@ def _listen(arguments: argparse.Namespace) -> None:
     def explain(miss: Detection) -> None:
         needed = recognizer.settings.thresholds.get(miss.command, arguments.threshold)
         reason = f"needs {needed:g}" if miss.score < needed else "no wake word before it, or not this speaker's to give"
-        output.note(f"{output.detection_line(miss)}  near miss: {reason}")
+        output.note(f"{output.detection_line(*filler.on_input_clock([miss]))}  near miss: {reason}")
 
     recognizer = LiveRecognizer(
         arguments.vocabulary,
@@ -53,6 +54,8 @@ def _listen(arguments: argparse.Namespace) -> None:
         backend=arguments.backend,
         on_near_miss=explain if arguments.verbose else None,
     )
+
+    filler = StallFiller(recognizer.feed)
 
     def report(detections: list[Detection]) -> None:
         for detection in detections:
@@ -74,10 +77,10 @@ def _listen(arguments: argparse.Namespace) -> None:
             if levels:
                 levels.push(chunk)
             actions.follow_settings()
-            report(recognizer.feed(chunk))
+            report(filler.feed(chunk))
             if output.reader_has_gone():
                 return
-        report(recognizer.flush())
+        report(filler.on_input_clock(recognizer.flush()))
         if levels:
             levels.show()
 

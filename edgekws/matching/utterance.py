@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from ..acoustic import takes
+from ..acoustic import foreground, takes
 from ..acoustic.encoder import EncoderModel
 from ..acoustic.model import open_model
 from ..decoder.dtw import unit_rows
@@ -44,12 +44,12 @@ def runs(marked: np.ndarray) -> np.ndarray:
 def _words(speech: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """Join runs of speech across brief gaps, and drop the clicks and breaths that stand alone."""
     loudest = levels[speech].max(initial=0)
-    active = speech & (levels > loudest - takes.RANGE_DB)
+    active = speech & (levels > loudest - foreground.RANGE_DB)
     spoken = active.copy()
     for start, stop in runs(~active)[1:-1]:
-        spoken[start:stop] = stop - start <= takes.MAX_GAP_FRAMES
+        spoken[start:stop] = stop - start <= foreground.MAX_GAP_FRAMES
     for start, stop in runs(spoken):
-        if active[start:stop].sum() < takes.BRIEF_FRAMES or levels[start:stop].max() < loudest - LONE_SOUND_DB:
+        if active[start:stop].sum() < foreground.BRIEF_FRAMES or levels[start:stop].max() < loudest - LONE_SOUND_DB:
             spoken[start:stop] = False
     return spoken
 

@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ..audio.conversion import RATE
+from ..audio.channels import voice_channel
+from ..audio.conversion import RATE, to_float
 from ..audio.files import read_blocks
 from ..audio.levels import FLOOR_DB, level_db
 from ..audio.microphone import BLOCK_SECONDS, WAIT_SECONDS
+from ..audio.overload import WRAPPED, is_wrapped
 from ..base.errors import EdgeKwsError
-from ..features.log_mel import FRAME
+from ..features.log_mel import FRAME_SECONDS
 from ..recognition.recognizer import Recognizer
 from ..vocabulary.vocabulary import Vocabulary
 from .demo import demo_trials, demo_vocabulary, detect_in
@@ -28,6 +30,41 @@ PROBE_TIMEOUT_SECONDS = 300
 SLOWEST = 0.8  # of real time; a listener needs some slack to catch up
 
 
+class ChannelMeter:
+    """Keeps the first seconds of every channel."""
+
+    def __init__(self) -> None:
+        self._blocks: list[np.ndarray] = []
+        self._rate = self._samples = 0
+
+    def push(self, rate: int, block: np.ndarray) -> None:
+        is_alike = not self._blocks or (rate, block.shape[1]) == (self._rate, self._blocks[0].shape[1])
+        if is_alike and self._samples < LISTEN_SECONDS * rate:
+            self._blocks.append(to_float(block))
+            self._rate, self._samples = rate, self._samples + len(block)
+
+    def levels(self, named: int | None) -> list[dict[str, Any]]:
+        """Each channel's quiet and loud moments, and whether it is the one that is heard."""
+        if self._samples <= self._rate * FRAME_SECONDS:
+            return []
+        audio = np.concatenate(self._blocks)[: LISTEN_SECONDS * self._rate]
+        chosen = named or voice_channel(audio, self._rate)
+        return [
+            {"channel": number, **_range(_frame_levels(samples, self._rate)), "chosen": number == chosen}
+            for number, samples in enumerate(audio.T, 1)
+        ]
+
+
+def _frame_levels(audio: np.ndarray, rate: int) -> list[float]:
+    frame = round(rate * FRAME_SECONDS)
+    return [level_db(audio[start : start + frame]) for start in range(0, len(audio) - frame + 1, frame)]
+
+
+def _range(levels: list[float]) -> dict[str, Any]:
+    quiet, loud = (round(float(level), 1) for level in np.percentile(levels, (10, 98)))
+    return {"quiet_db": quiet, "loud_db": loud}
+
+
 def measure_level(chunks: Iterable[np.ndarray]) -> dict[str, Any]:
     """The quiet and the loud moments of a few seconds, and what is wrong with them, if anything."""
     parts, seconds = [np.zeros(0, np.float32)], 0.0
@@ -36,16 +73,16 @@ def measure_level(chunks: Iterable[np.ndarray]) -> dict[str, Any]:
         if (seconds := seconds + (len(chunk) / RATE or WAIT_SECONDS)) >= LISTEN_SECONDS:
             break
     audio = np.concatenate(parts)
-    levels = [level_db(audio[start : start + FRAME]) for start in range(0, len(audio) - FRAME + 1, FRAME)]
-    if not levels:
+    if not (levels := _frame_levels(audio, RATE)):
         return {"problem": "it opens, but gives no audio; try another --device"}
-    quiet, loud = (round(float(level), 1) for level in np.percentile(levels, (10, 98)))
-    result: dict[str, Any] = {"quiet_db": quiet, "loud_db": loud, "problem": None, "advice": None}
+    result: dict[str, Any] = _range(levels) | {"problem": None, "advice": None}
     if max(levels) <= FLOOR_DB:
         result["problem"] = "it is silent; unmute it, allow access to it, or try another --device"
+    elif is_wrapped(audio):
+        result["advice"] = f"it {WRAPPED}"
     elif np.mean(np.abs(audio) > 0.99) > CLIPPED_SHARE:
         result["advice"] = "it clips; lower the input gain"
-    elif loud < WEAK_SPEECH_DB:
+    elif result["loud_db"] < WEAK_SPEECH_DB:
         result["advice"] = "if you spoke, that was faint; raise the input gain, or move closer"
     return result
 

@@ -36,6 +36,7 @@ class Recognizer:
 
     `on_near_miss` is called, from `feed` and `flush`, with what resembled a command but was not reported,
     and with a command that its speaker may not give. If it raises, the next call returns the detections.
+    Of several channels it follows that with the near voice, unless `channel` names one, counted from 1.
     One thread at a time may use a recognizer; `mute`, `unmute` and `activate` may be called from any.
 
         recognizer = Recognizer(Vocabulary("kitchen"))
@@ -52,6 +53,7 @@ class Recognizer:
         backend: str = "auto",
         *,
         on_near_miss: Callable[[Detection], object] | None = None,
+        channel: int | None = None,
     ) -> None:
         if not isinstance(vocabulary, Vocabulary | LoadedVocabulary):
             raise InputError(f"a Recognizer needs a Vocabulary, not {type(vocabulary).__name__}")
@@ -60,7 +62,7 @@ class Recognizer:
         if on_near_miss is not None and not callable(on_near_miss):
             raise InputError(f"on_near_miss must be a function, not {type(on_near_miss).__name__}")
         self._backend, self._outbox = backend, Outbox(on_near_miss)
-        self._converter = conversion.Converter(sample_rate)
+        self._converter = conversion.Converter(sample_rate, channel, warns=True)
         loaded = load_vocabulary(vocabulary) if isinstance(vocabulary, Vocabulary) else vocabulary
         self._snapshot = loaded.snapshot
         self._counter_examples = {name for name, entry in self._snapshot.entries.items() if entry.counter_example}
@@ -109,7 +111,7 @@ class Recognizer:
 
     def rank(self, clip: Audio) -> list[Detection]:
         """Every command, best first, for one array or file. Nothing is rejected, and the stream is left alone."""
-        samples = load_audio(clip, self._converter.rate, "the clip", MAX_RANKED_SECONDS)
+        samples = load_audio(clip, self._converter.rate, "the clip", MAX_RANKED_SECONDS, self._converter.channel)
         if not len(samples):
             raise InputError("the clip is empty")
         self._ranking = self._ranking or self._open_stream(ranks=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ..audio.channels import check_channel
 from ..audio.conversion import RATE, check_rate
 from ..audio.loading import Audio
 from ..base.files import PathLike, check_path
@@ -39,16 +40,19 @@ class Vocabulary:
         sample_rate: int = RATE,
         counter_example: bool = False,
         speaker: str | None = None,
+        channel: int | None = None,
     ) -> list[str]:
         """Add takes to a command, all of them or none, and return warnings about them.
 
         A take is a path, or an array of float32 or int16 at `sample_rate`; it need not be trimmed.
         A counter-example is a sound that must not be taken for a command. It is never reported.
-        `speaker` names the person who speaks in these takes.
+        `speaker` names the person who speaks in these takes. `channel`, counted from 1, names the channel to use.
         """
         name, sample_rate = clean_name(name), check_rate(sample_rate)
         speaker = None if speaker is None else clean_name(speaker)
-        return enrolment.enroll_recordings(self._parts, name, takes, sample_rate, bool(counter_example), speaker)
+        return enrolment.enroll_recordings(
+            self._parts, name, takes, sample_rate, bool(counter_example), speaker, check_channel(channel)
+        )
 
     def enroll_text(
         self, name: str, text: str | None = None, *, language: str = "en", counter_example: bool = False

@@ -41,7 +41,7 @@ def build_word(
     ways = distinct([*spelling.pronunciations, *stored_pronunciations(unique)])
     is_read = reads_text(model) and bool(ways)
     recorded = [take for take in unique if (take.text is None if is_read else not take.readings)]
-    takes = [(each.pcm, each.spoken) for each in inspect_together(parts, name, entry, recorded, inspected)]
+    takes = [each.isolated() for each in inspect_together(parts, name, entry, recorded, inspected)]
     if ways and reads_text(model):
         word = model.text_word(ways, takes, spelling.alone)
         synthesised = [take for take in unique if take.ipa and not take.readings and not _is_han(take)]

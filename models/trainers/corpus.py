@@ -13,6 +13,7 @@ from scipy import ndimage
 from tqdm import tqdm
 
 from edgekws.acoustic import takes
+from edgekws.acoustic.foreground import MIN_FRAMES
 from edgekws.acoustic.model import Model
 from edgekws.audio.conversion import RATE, to_pcm
 from edgekws.audio.files import read_clip
@@ -21,8 +22,8 @@ from edgekws.features.activity import loud_frames
 from edgekws.features.cepstra import Framer
 from edgekws.features.log_mel import FRAME, FRAME_SECONDS
 
-from .disturbance import disturb, noise
 from ..corpora import Recording
+from .disturbance import disturb, noise
 from .transcripts import Aligned, align_transcripts
 
 MAX_HOURS = 10  # all of it is held in memory
@@ -125,7 +126,7 @@ class Corpus:
             Piece(index, span, utterance.recording.text if utterance.recording.is_word else "")
             for index, utterance in enumerate(self.utterances)
             for (span,) in ndimage.find_objects(ndimage.label(utterance.speech)[0])
-            if utterance.recording and span.stop - span.start >= takes.MIN_FRAMES
+            if utterance.recording and span.stop - span.start >= MIN_FRAMES
         ]
 
     @functools.cached_property

@@ -112,13 +112,12 @@ def test_a_pipe_goes_on_after_the_stated_length():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (OTHERS["FLAC"], "ffmpeg"),
         (OTHERS["ADPCM"], "compressed"),
         (by_hand()[:30], "cut off"),
         (b"", "no audio"),
         (by_hand()[:22] + b"\0\0" + by_hand()[24:], "0 channels"),
     ],
-    ids=["FLAC", "ADPCM", "half a header", "empty", "no channels"],
+    ids=["ADPCM", "half a header", "empty", "no channels"],
 )
 def test_a_pipe_refuses_what_it_cannot_stream(content, cause):
     with pytest.raises(ValueError, match=f"the pipe: .*{cause}"):

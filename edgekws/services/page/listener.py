@@ -12,6 +12,7 @@ from ...audio.levels import level_db
 from ...base.detection import Detection
 from ...base.errors import EdgeKwsError, InputError
 from ...recognition.live import LiveRecognizer
+from ...recognition.stalls import StallFiller
 from ...vocabulary.take_recorder import TakeRecorder
 from ..systemd import Notifier
 
@@ -47,6 +48,7 @@ class Listener:
         for future in (self.opened, self.ended):
             future.set_running_or_notify_cancel()
         self._recording: _Recording | None = None
+        self._filler = StallFiller(recognizer.feed)
         self._stopping = threading.Event()
         self._heard = self._deaf_until = 0  # samples
         self._unmeasured = np.zeros(0, np.float32)
@@ -89,7 +91,7 @@ class Listener:
                     if len(chunk):
                         notifier.alive()
                     self._hear(chunk)
-            for detection in self._recognizer.flush():
+            for detection in self._filler.on_input_clock(self._recognizer.flush()):
                 self._on_detection(detection)
             raise EdgeKwsError("the audio input has ended")
         except BaseException as error:
@@ -102,7 +104,7 @@ class Listener:
         self._heard += len(chunk)
         if recording and not recording.take.done():
             recording.push(chunk)
-        for detection in self._recognizer.feed(audible):
+        for detection in self._filler.feed(audible):
             self._on_detection(detection)
         self._unmeasured = np.concatenate([self._unmeasured, chunk])
         while len(self._unmeasured) >= LEVEL_SAMPLES:
