@@ -9,11 +9,11 @@ from pathlib import Path
 from edgekws.audio.folders import list_recordings, recordings_by_name
 from edgekws.base.errors import InputError
 
-from .tables import folded, read_lines, split_row
+from .tables import folded, named_rows
 from .transcript_table import find_table, read_transcripts
 
 COMMON_VOICE_TABLE = "validated.tsv"
-COMMON_VOICE_COLUMNS = ("client_id", "path", "sentence")
+COMMON_VOICE_COLUMNS = ("path", "client_id", "sentence")
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,7 @@ def _common_voice_tables(folder: Path) -> list[Path]:
 
 def _common_voice(folder: Path) -> Iterator[Recording]:
     for table in _common_voice_tables(folder):
-        # Its quotation marks belong to the sentences, unless a spreadsheet has put them around every cell.
-        lines = [line for line in read_lines(table) if line.strip()]
-        is_quoted = bool(lines) and lines[0].startswith('"')
-        heading, *cells = [split_row(line, "\t") if is_quoted else line.split("\t") for line in lines] or [[]]
-        heading = [folded(name).strip() for name in heading]
-        if missing := [name for name in COMMON_VOICE_COLUMNS if name not in heading]:
-            raise InputError(f"{table}: its first line lacks the column {missing[0]!r} of Common Voice")
-        listed = [dict(zip(heading, [*map(str.strip, row), *[""] * len(heading)], strict=False)) for row in cells]
+        listed = named_rows(table, COMMON_VOICE_COLUMNS)
         if not (rows := {folded(row["path"]): row for row in listed}):
             raise InputError(f"{table}: it has no rows")
         # Early releases have the language only in the clips' names.

@@ -6,16 +6,14 @@ from pathlib import Path
 
 from edgekws.base.errors import InputError
 
-from .tables import find_file, folded, numbered_rows, read_lines
+from .tables import DELIMITERS, TITLE_ROWS, find_file, folded, numbered_rows, read_lines
 
 TABLE_NAME = re.compile(r"transcript(ion)?s?\.(tsv|csv)(\.(tsv|csv|txt))?")  # Windows may add a suffix
-DELIMITERS = "\t;,|"
 HEADINGS = (
     r"(audio|wav|recording|clip)? ?(file ?)?(name|path)?",
     r"text|transcript(ion)?|sentence|label|words",
     r"lang(uage)?|locale",
 )
-TITLE_ROWS = 5  # that may stand above the heading
 LANGUAGE = re.compile(r"[A-Za-z]{2,3}([-_][\w-]+)?")
 
 
@@ -35,6 +33,8 @@ def read_transcripts(table: Path) -> Iterator[tuple[Path, str, str]]:
         if _first_file(table.parent, cells):
             break
         if columns := _columns(cells):
+            if columns[1] is None:
+                raise InputError(f"{table}, line {rows[index][0]}: no column has the heading 'text'")
             rows, width = [row for row in rows[index + 1 :] if row[1] != cells], len(cells)
             break
     for number, cells in rows:
@@ -69,7 +69,7 @@ def _columns(cells: list[str]) -> list[int | None] | None:
     found = [
         next((at for at, name in enumerate(names) if name and re.fullmatch(each, name)), None) for each in HEADINGS
     ]
-    if None not in found[:2]:
+    if found[0] is not None and (found[1] is not None or (found[2] is not None and len(cells) == 2)):
         return found
     # A heading in other words is known by having nothing like a file's name in it.
     is_heading = 2 <= len(cells) <= 3 and all(names) and not re.search(r"[./\\\d]", cells[0])

@@ -11,6 +11,7 @@ TABLES = {
     "tabs in a row": ("transcripts.tsv", CLEAN.replace("\t", "\t\t")),
     "a capital": ("Transcripts.tsv", CLEAN),
     "commas and quotes": ("transcripts.csv", "\ufeff" + QUOTED),
+    "a line break in a cell": ("transcripts.csv", QUOTED.replace("yes, ", "yes,\n")),
     "semicolons": ("transcripts.csv", "sep=;\n" + CLEAN.replace("\t", ";") + ";;\n"),
     "a heading": ("transcripts.tsv", "My corpus\n\nFile name\tText\tLanguage\n" + CLEAN),
     "a heading in German": ("transcripts.tsv", "Datei\tSatz\tSprache\n" + CLEAN),
@@ -50,6 +51,12 @@ def test_transcripts_as_people_save_them(folder, kind):
 def test_a_faulty_row_is_named(folder, line, cause):
     (folder / "transcripts.csv").write_text(f"clips/b_1.wav,no\n{line}\n")
     with pytest.raises(ValueError, match=f"line 2: .*{cause}"):
+        list_corpus(folder)
+
+
+def test_languages_are_not_taken_for_texts(folder):
+    (folder / "transcripts.csv").write_text("path,language\nclips/b_1.wav,fr\n")
+    with pytest.raises(ValueError, match=r"line 1: .*'text'"):
         list_corpus(folder)
 
 
