@@ -22,7 +22,7 @@ from ..base.names import suggestion
 
 COMMANDS = (
     *("demo", "enroll", "listen", "list", "remove", "check", "eval", "devices", "doctor"),
-    *("serve", "wyoming", "find", "compare", "export", "train"),
+    *("serve", "wyoming", "find", "compare", "import", "export", "train"),
 )
 FAILED, BAD_INPUT = 1, 2
 OVERVIEW = """\

@@ -6,6 +6,7 @@ common endings are shared as they arise, and joining alternatives shares their c
 
 import contextlib
 import functools
+import itertools
 import math
 import os
 from collections import defaultdict
@@ -21,6 +22,7 @@ MAX_ARCS = 10_000  # the core holds three times as many, as a word may be said i
 MAX_STEPS = 300_000  # arcs made or compared while compiling: about a second
 COST_OF_HALVING = 0.25  # a weight; about what one frame of a wrong sound costs
 TOO_LARGE = "use fewer or shorter repeats, optional parts or lists"
+_NONE = frozenset[int]()
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,15 @@ class Phrase:
     command: str
     pattern: Pattern
     place: str = ""  # how an error about it begins
+    gives_way: bool = False  # whether a sentence that an earlier command has too is left to that one
+
+
+class Overlap(NamedTuple):
+    """A sentence of a phrase that belongs to an earlier command."""
+
+    words: tuple[str, ...]
+    owner: str
+    is_whole: bool  # whether that goes for all its sentences
 
 
 class _Label(NamedTuple):
@@ -42,16 +53,18 @@ class _Label(NamedTuple):
 class _Builder:
     """A node's number is higher than those of all the nodes that it leads to."""
 
-    def __init__(self) -> None:
+    def __init__(self, max_steps: int = 0) -> None:
         self.exits: list[dict[_Label, int]] = []
         self.endings: list[str | None] = []
         self._numbers: dict[object, int] = {}
         self._unions: dict[frozenset[int], int] = {}
-        self._steps = 0
+        self._remainders: dict[tuple[int, frozenset[int]], int | None] = {}
+        self._onward: dict[frozenset[int], dict[str, frozenset[int]]] = {}
+        self._steps, self._max_steps = 0, max_steps or MAX_STEPS
 
     def spend(self, steps: int) -> None:
         self._steps += steps
-        if self._steps > MAX_STEPS:
+        if self._steps > self._max_steps:
             raise InputError(f"the phrases are too intricate to compile; {TOO_LARGE}")
 
     def node(self, exits: dict[_Label, int], ending: str | None = None) -> int:
@@ -154,6 +167,29 @@ class _Builder:
 
         return marked(start)
 
+    def onward(self, nodes: frozenset[int]) -> dict[str, frozenset[int]]:
+        """Where each word leads from these nodes, whatever slot it fills."""
+        if nodes not in self._onward:
+            targets = defaultdict(set)
+            for node in nodes:
+                self.spend(len(self.exits[node]))
+                for label, target in self.exits[node].items():
+                    targets[label.word].add(target)
+            self._onward[nodes] = {word: frozenset(each) for word, each in targets.items()}
+        return self._onward[nodes]
+
+    def without(self, node: int, others: frozenset[int]) -> int | None:
+        """A node for those of this one's sentences that none of the others has. None if there are no such."""
+        if not others:
+            return node
+        if (node, others) not in self._remainders:
+            onward = self.onward(others)
+            pairs = ((label, self.without(to, onward.get(label.word, _NONE))) for label, to in self.exits[node].items())
+            exits = {label: to for label, to in pairs if to is not None}
+            ending = None if any(self.endings[other] for other in others) else self.endings[node]
+            self._remainders[node, others] = self.node(exits, ending) if exits or ending else None
+        return self._remainders[node, others]
+
     def size(self, start: int) -> int:
         return sum(len(self.exits[node]) for node in self.reachable(start))
 
@@ -173,8 +209,10 @@ def compile_phrases(phrases: Sequence[Phrase]) -> Graph:
     for phrase in phrases:
         with _blaming(phrase):
             starts.append(builder.before(phrase.pattern, builder.node({}, phrase.command)))
+    if gives_way := any(phrase.gives_way for phrase in phrases):
+        starts, phrases = _without_overlap(builder, starts, phrases)
     try:
-        clash = _find_clash(builder, dict(zip(starts, phrases, strict=True)))
+        clash = None if gives_way else _find_clash(builder, dict(zip(starts, phrases, strict=True)))
         start = builder.union(starts)
         if not clash and (count := builder.size(start)) > MAX_ARCS:
             raise InputError(f"the phrases need {count} words in the search, and the limit is {MAX_ARCS}; {TOO_LARGE}")
@@ -192,6 +230,45 @@ def compile_phrases(phrases: Sequence[Phrase]) -> Graph:
     order = {command: rank for rank, command in enumerate(dict.fromkeys(phrase.command for phrase in phrases))}
     endings = [(numbers[node], command) for node in nodes if (command := builder.endings[node])]
     return Graph(tuple(arcs), dict(sorted(endings, key=lambda ending: order[ending[1]])))
+
+
+def _without_overlap(builder: _Builder, starts: list[int], phrases: Sequence[Phrase]) -> tuple[list[int], list[Phrase]]:
+    """For each command, a start from which no earlier command can be said, and its first phrase."""
+    by_command = defaultdict(list)
+    for start, phrase in zip(starts, phrases, strict=True):
+        by_command[phrase.command].append((start, phrase))
+    kept: list[int] = []
+    for group in by_command.values():
+        with _blaming(group[0][1]):
+            if (own := builder.without(builder.union([start for start, _ in group]), frozenset(kept))) is None:
+                raise InputError("every sentence belongs to an earlier command; reword this one, or move it up")
+        kept.append(own)
+    return kept, [group[0][1] for group in by_command.values()]
+
+
+def find_overlaps(phrases: Sequence[Phrase], max_steps: int) -> Iterator[Overlap | None]:
+    """For each phrase, what it would leave to earlier commands. A command's phrases must stand together."""
+    builder, earlier = _Builder(max_steps), list[int]()
+    for _, group in itertools.groupby(phrases, lambda phrase: phrase.command):
+        others, owned = frozenset(earlier), []
+        for phrase in group:
+            with _blaming(phrase):
+                start = builder.before(phrase.pattern, builder.node({}, phrase.command))
+                own = builder.without(start, others)
+            owned += [] if own is None else [own]
+            yield None if own == start else Overlap(*_shared_sentence(builder, start, others), own is None)
+        earlier += [builder.union(owned)] if owned else []
+
+
+def _shared_sentence(builder: _Builder, node: int, others: frozenset[int]) -> tuple[tuple[str, ...], str]:
+    """One that the node is known to share with the others, and the command that it is there."""
+    words: list[str] = []
+    while not (owner := builder.endings[node] and next(filter(None, (builder.endings[n] for n in others)), None)):
+        onward = builder.onward(others)
+        steps = ((label.word, to, onward.get(label.word, _NONE)) for label, to in builder.exits[node].items())
+        word, node, others = next(step for step in steps if builder.without(*step[1:]) != step[1])
+        words.append(word)
+    return tuple(words), owner
 
 
 @contextlib.contextmanager

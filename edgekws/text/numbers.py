@@ -53,12 +53,21 @@ def read_number(number: str, language: Language) -> tuple[tuple[str, ...], ...]:
     return tuple(dict.fromkeys(map(tuple, readings))) or ((number,),)
 
 
-def _spellings(number: str, language: Language) -> list[str]:
+def read_ordinal(number: int, language: Language) -> list[str]:
+    """Each usual way to say it; none where no rules are known."""
+    return [text.replace("-", " ") for text in _spellings(str(number), language, is_ordinal=True)]
+
+
+def _spellings(number: str, language: Language, is_ordinal: bool = False) -> list[str]:
     if not (engine := _engine(language)):
         return []
     from unicode_rbnf.engine import RbnfError
 
-    rule_sets = [name for name, rules in engine.rulesets.items() if not (rules.is_private or _NOT_SPOKEN.search(name))]
+    public = (name for name, rules in engine.rulesets.items() if not rules.is_private)
+    wanted = (name for name in public if name.startswith("spellout-ordinal") or not is_ordinal)
+    rule_sets = [name for name in wanted if not _NOT_SPOKEN.search(name.replace("ordinal", "") if is_ordinal else name)]
+    if not rule_sets:
+        return []
     try:
         spelled = engine.format_number(Decimal(number), ruleset_names=rule_sets)
     except (RbnfError, ArithmeticError, RecursionError, ValueError):

@@ -1,4 +1,4 @@
-"""The sections of settings.yaml that say what can be said: `slots`, `rules`, `phrases` and `skip`."""
+"""The sections of settings.yaml that say what can be said: `slots`, `rules`, `phrases`, `skip` and `overlap`."""
 
 import contextlib
 import re
@@ -53,6 +53,8 @@ class Definitions:
         self._reading: list[str] = []
         for name in self._rules.keys() & self._lists.keys():
             raise self._rules[name].key_error(f"{name!r} is a list under 'slots' too; give the rule another name")
+
+    def check_all(self) -> None:
         for name in (*self._lists, *self._rules):
             self.find(name)
 
@@ -66,8 +68,10 @@ class Definitions:
             if len(self._reading) >= MAX_NESTING:
                 raise InputError(f"rules and lists are nested more than {MAX_NESTING} deep")
             self._reading.append(name)
-            self._read[name] = self._define(name)
-            self._reading.pop()
+            try:
+                self._read[name] = self._define(name)
+            finally:
+                self._reading.pop()
         return self._read[name]
 
     def as_list(self, name: str) -> SlotList:
@@ -105,7 +109,7 @@ class Definitions:
             if len(given) > MAX_VALUE_LENGTH or any(letter < " " for letter in given):
                 raise (value or said).error(f"a slot's value is one line of at most {MAX_VALUE_LENGTH} characters")
             with at(said):
-                found, is_numeric = self._entry(text)
+                found, is_numeric = self.entry(text)
             if (spelling := tuple(text.split())) in texts:
                 raise said.error(f"{text!r} is in this list twice")
             texts.add(spelling)
@@ -117,7 +121,7 @@ class Definitions:
             raise node.key_error("this list is empty; give it commands, as in [red, green] or {one: 1, two: 2}")
         return SlotList(values, has_numbers)
 
-    def _entry(self, text: str) -> tuple[list[Sentence], bool]:
+    def entry(self, text: str) -> tuple[list[Sentence], bool]:
         """Its sentences, and whether numbers are read out in them."""
         if names := self._lexicon.enrolled(text):
             return [(names, text)], False
@@ -143,6 +147,8 @@ def _has_numbers(pattern: Pattern) -> bool:
 def parse_phrases(sections: Mapping[str, Node], lexicon: Lexicon, wake: Node | None) -> Iterator[Phrase]:
     """A typed wake word is a phrase too. Skip words may come before and after every phrase but that."""
     definitions = Definitions(sections["slots"], sections["rules"], lexicon)
+    definitions.check_all()
+    gives_way = sections["overlap"].value != "" and sections["overlap"].choice(["refuse", "first"]) == "first"
     skipped = tuple(map(definitions.pattern, sections["skip"].items()))
     phrases = [(key.name(), key, entry) for key, entry in named(sections["phrases"])]
     wake_word = wake.name() if wake else None
@@ -157,8 +163,14 @@ def parse_phrases(sections: Mapping[str, Node], lexicon: Lexicon, wake: Node | N
             subject = f" (in the phrase {name!r})"
             pattern = definitions.pattern(wording, subject)
             with at(wording, subject):
-                check_phrase(pattern)
-                if skipped and name != wake_word:
-                    extra = Repeat(Choice(skipped), 0, 1)
-                    check_phrase(pattern := Series((extra, pattern, extra)))
-            yield Phrase(name, pattern, str(wording.error("")))
+                pattern = whole_phrase(pattern, () if name == wake_word else skipped)
+            yield Phrase(name, pattern, str(wording.error("")), gives_way)
+
+
+def whole_phrase(pattern: Pattern, skipped: tuple[Pattern, ...]) -> Pattern:
+    """Checked, and with the skip words around it."""
+    check_phrase(pattern)
+    if skipped:
+        extra = Repeat(Choice(skipped), 0, 1)
+        check_phrase(pattern := Series((extra, pattern, extra)))
+    return pattern

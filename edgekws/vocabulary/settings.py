@@ -30,6 +30,7 @@ SECTIONS = (
     "rules",
     "phrases",
     "skip",
+    "overlap",
     "pronounce",
     "pause",
     "actions",

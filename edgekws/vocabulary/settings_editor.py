@@ -1,8 +1,8 @@
-"""Change a threshold in settings.yaml, and leave the rest as the user typed it: comments, layout and encoding."""
+"""Change entries of settings.yaml, and leave the rest as the user typed it: comments, layout and encoding."""
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from ..base.files import write_atomically
 from ..base.yaml_nodes import Node, parse_yaml, read_text
 
 INDENT = "  "
+LINE_WIDTH = 100  # up to which a list is written on one line
 
 
 def set_threshold(path: Path, name: str, threshold: float | None) -> None:
@@ -24,6 +25,57 @@ def without_command(text: str, source: str, name: str) -> str:
     """The text without a removed command's threshold. A phrase of the same name keeps it."""
     phrases = parse_yaml(text, source).entries().get("phrases")
     return text if phrases and name in phrases.entries() else _with_threshold(text, source, name, None)
+
+
+def with_entries(text: str, source: str, section: str, entries: Mapping[str, Any]) -> str:
+    """With these entries last in a section, or in the file if it is "". One whose value is None is removed."""
+    if not entries:
+        return text
+    root, new = parse_yaml(text, source), {key: value for key, value in entries.items() if value is not None}
+    content = root.plain() or {}
+    parent = root.entries().get(section) if section else root
+    old = parent.entries() if parent else {}
+    kept = {key: entry.plain() for key, entry in old.items() if key not in entries} | new
+    for key in reversed(old):  # from the end, so that the spans of the others hold
+        text = _removed(text, parent, [key]) if parent and key in entries else text
+    if new:
+        root = parse_yaml(text, source) if old.keys() & entries.keys() else root
+        parent = root.entries().get(section) if section else root
+        text = _appended(text, parent, new) if parent else _appended(text, root, {section: new})
+    if not _means(text, content | {section: kept or ""} if section else kept):
+        raise InputError(f"{source}: its layout or an alias keeps {section or 'it'} from being changed; simplify it")
+    return text
+
+
+def _appended(text: str, parent: Node, entries: Mapping[str, Any]) -> str:
+    end = parent.span[1]
+    if parent.in_brackets:
+        head = text[: end - 1].rstrip(" ")
+        comma = ", " if parent.value and not head.rstrip().endswith(",") else ""
+        return f"{head}{comma}{json.dumps(entries, ensure_ascii=False)[1:-1]}{text[end - 1 :]}"
+    return _inserted(text, parent, _block(entries))
+
+
+def _block(entries: Mapping[str, Any]) -> list[str]:
+    lines = []
+    for key, value in entries.items():
+        head = f"{_scalar(key)}:"
+        if isinstance(value, str):
+            lines.append(f"{head} {_scalar(value)}")
+        elif isinstance(value, dict):
+            lines += [head, *(INDENT + line for line in _block(value))]
+        else:
+            items = [_scalar(item) if isinstance(item, str) else _block(item)[0] for item in value]
+            line = f"{head} [{', '.join(items)}]"
+            fits = len(line) <= LINE_WIDTH and not re.search(r"[<(\[|{}\]]", "".join(items))
+            lines += [line] if fits else [head, *(f"{INDENT}- {item}" for item in items)]
+    return lines
+
+
+def _scalar(text: str) -> str:
+    if re.fullmatch(r"[\w<(][\w <>()\[\]{}|&^=.'%/-]*(?<! )", re.sub(r":(?=\w)", "", text)):
+        return text
+    return "'" + text.replace("'", "''") + "'" if text.isprintable() else json.dumps(text)
 
 
 def _with_threshold(text: str, source: str, name: str, threshold: float | None) -> str:
@@ -74,15 +126,20 @@ def _assigned(text: str, node: Node, keys: Sequence[str], value: str) -> str:
     if not keys:
         colon = text.find(":", end) + 1
         return f"{text[:colon]} {value}{text[colon:]}"
+    lines = [f"{INDENT * depth}{key}:" for depth, key in enumerate(spelled)]
+    return _inserted(text, node, [*lines[:-1], f"{lines[-1]} {value}"])
+
+
+def _inserted(text: str, node: Node, lines: Sequence[str]) -> str:
+    """With these lines after a mapping's last entry."""
     if siblings := list(node.entries().values()):
         indent = _indent(text, siblings[0])
     else:
         indent = _indent(text, node) + INDENT if node.key else ""
     newline = "\r\n" if "\r\n" in text else "\n"
-    lines = newline.join(f"{indent}{INDENT * depth}{key}:" for depth, key in enumerate(spelled))
-    at = _line_end(text, end) if node.key else len(text)
+    at = _line_end(text, node.span[1]) if node.key else len(text)
     lead = newline if at and text[at - 1] not in "\r\n" else ""
-    return f"{text[:at]}{lead}{lines} {value}{newline}{text[at:]}"
+    return text[:at] + lead + "".join(indent + line + newline for line in lines) + text[at:]
 
 
 def _removed(text: str, parent: Node, keys: Sequence[str]) -> str:
