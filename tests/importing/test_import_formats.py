@@ -134,7 +134,10 @@ def test_what_cannot_carry_over_is_named_with_its_line(tmp_path, text, warning):
         (RHINO.replace("$drink:first", "$drinks:first"), "line 4: there is no slot type 'drinks'; did you mean"),
         (RHINO.replace("@polite", "@rude"), "line 4: there is no macro 'rude'"),
         (RHINO.replace("heat to", "heat, to"), "line 6: a comma"),
-        (JSGF.replace("cellar;", "cellar"), "line 7: this = is out of place; does the rule before it lack its semicolon"),
+        (
+            JSGF.replace("cellar;", "cellar"),
+            "line 7: this = is out of place; does the rule before it lack its semicolon",
+        ),
         (JSGF.replace("<digit> =", "<digits> ="), "line 8: there is no rule <digit>"),
         (JSGF.replace("*/", ""), "line 2: a closing */"),
         ("[a]\n\nturn (on | off", "line 3: a closing ) is missing"),
