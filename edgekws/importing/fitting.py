@@ -63,7 +63,7 @@ def fit(grammar: Grammar, present: Content, entries: Mapping[str, Entry]) -> Con
     )
     notation = Notation(lexicon, present["slots"], present["rules"])
     skip = [*dict.fromkeys([*present["skip"], *filter(None, (spoken(Words(text)) for text in grammar.skip))])]
-    base = {key: present[key] for key in _SECTIONS if key in present} | {"skip": skip}
+    base: Content = {key: present[key] for key in _SECTIONS if key in present} | {"skip": skip}
     wordings = _checked(_written(grammar, notation), grammar, notation, lexicon, skip)
 
     def content(chosen: Sequence[_Wording]) -> Content:

@@ -169,8 +169,10 @@ class _Block:
             return self._read.get(("rule", name), name, lambda: self._template(self._rules[name]))
         if isinstance(expression, hassil.ListReference):
             return self._slot(expression)
-        kind = {"Alternative": Either, "Permutation": Shuffled, "Sequence": Row}[type(expression).__name__]
-        return kind(tuple(map(self._tree, expression.items)))
+        parts = tuple(map(self._tree, expression.items))
+        if isinstance(expression, hassil.Alternative):
+            return Either(parts)
+        return Row(parts) if isinstance(expression, hassil.Sequence) else Shuffled(parts)
 
     def _slot(self, reference: Any) -> Tree:
         if span := reference.get_inline_range():

@@ -15,6 +15,7 @@ from .trees import Grammar, Place
 
 SOURCE = "Home Assistant"
 DOMAINS = ("light", "switch", "cover", "scene", "climate")
+BORROWED = 3  # sentences of each block of the full set that join the short one; more cost time in listening
 INTENTS = {  # and the domain that each is for, where its sentences do not say
     "HassTurnOn": "",
     "HassTurnOff": "",
@@ -47,7 +48,10 @@ def home_sentences(home: Home, code: str, grammar: Grammar) -> Node:
     for intent, usual in INTENTS.items():
         blocks = [block for block in _blocks(short, intent) if _domains(block, usual) & present]
         lacking = present.difference(*(_domains(block, usual) for block in blocks))
-        blocks += [_narrowed(block, lacking) for block in _blocks(full, intent) if _domains(block, usual) & lacking]
+        for block in _blocks(full, intent):
+            if _domains(block, usual) & lacking:
+                sentences = block["sentences"][:BORROWED] if short else block["sentences"]
+                blocks.append(_narrowed(block, lacking) | {"sentences": sentences})
         intents[intent] = {"data": blocks}
     lists = {
         "name": {"values": [_entry(name) | {"context": context} for name, context in entities]},

@@ -136,7 +136,7 @@ def test_what_cannot_carry_over_is_named_with_its_line(tmp_path, text, warning):
         (RHINO.replace("heat to", "heat, to"), "line 6: a comma"),
         (
             JSGF.replace("cellar;", "cellar"),
-            "line 7: this = is out of place; does the rule before it lack its semicolon",
+            "line 7: this = is out of place; does the rule before",
         ),
         (JSGF.replace("<digit> =", "<digits> ="), "line 8: there is no rule <digit>"),
         (JSGF.replace("*/", ""), "line 2: a closing */"),

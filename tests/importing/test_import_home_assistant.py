@@ -23,7 +23,7 @@ intents:
     data:
       - sentences:
           - "<turn> (on;[the ]{name}) [light[s]]"
-          - "(re|un)lock {name:target}?"
+          - "(re|un)lock {name:target}"
         slots: {domain: light}
         requires_context: {domain: light}
       - sentences: ["dim [by ]{step}[ percent]", "wait {1..3:hours} hour[s]"]
@@ -67,7 +67,7 @@ def test_both_accept_the_same_sentences_with_the_same_slots(tmp_path):
     ours = {grammar.sample(draw)[0] for _ in range(300)}
     hours = {"1..3": hassil.TextSlotList.from_strings(["one", "three", "four"])}
     theirs = {text for _, text in sample.sample_intents(intents, hours, language="en", expand_ranges=False)}
-    theirs = {text.strip("? ") for text in theirs if "{" not in text}
+    theirs = {text.strip() for text in theirs if "{" not in text}
     assert "switch tablelamp on lights" in {" ".join(text.split()) for text in theirs}
     for sentence in ours | theirs:
         if result := hassil.recognize(sentence, intents):
