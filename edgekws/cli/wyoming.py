@@ -1,7 +1,8 @@
 """Serve a vocabulary to Home Assistant, for wake word and speech-to-text.
 
 Speaks the Wyoming protocol; Home Assistant sends the audio. The protocol has no passwords, so open it to a
-network, with --host, only if you trust that network. Changes to the vocabulary apply while it runs.
+network, with --host, only if you trust that network. It is then announced there by zeroconf.
+Changes to the vocabulary apply while it runs.
 
 example:
   edgekws wyoming kitchen

@@ -39,6 +39,15 @@ class History:
             start += len(chunks.popleft())
         return start, list(chunks)
 
+    def between(self, first: int, last: int) -> list[np.ndarray]:
+        """What is still kept from `first` up to `last`, in pieces."""
+        start, chunks = self.since(0)
+        pieces = []
+        for chunk in chunks:
+            pieces.append(chunk[max(0, first - start) : max(0, last - start)])
+            start += len(chunk)
+        return [piece for piece in pieces if len(piece)]
+
 
 class Successor:
     """A recognizer that takes over in mid-stream. Without a vocabulary, it hears nothing."""

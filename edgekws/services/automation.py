@@ -26,13 +26,13 @@ logger = logging.getLogger(__name__)
 
 
 class Automation:
-    """A context manager. `handle` never waits and never raises: what fails is logged.
+    """A context manager. `handle` never waits and never raises: what fails is logged, and told to `on_failure`.
 
     Actions for one program, one host or the broker keep their order, so that "off" cannot overtake "on".
     """
 
-    def __init__(self, recognizer: LiveRecognizer) -> None:
-        self._recognizer, self._lanes = recognizer, Lanes()
+    def __init__(self, recognizer: LiveRecognizer, on_failure: Callable[[str], object] | None = None) -> None:
+        self._recognizer, self._lanes = recognizer, Lanes(on_failure)
         self._broker: Broker | None = None
         self._changing, self._stopping = threading.Lock(), threading.Event()
 
@@ -83,7 +83,7 @@ class Automation:
         if action:
             broker.publish(*actions.message_of(action, detection), action.retain, heard_at)
         else:
-            broker.publish(broker.device.event_topic, event_payload(detection), False, heard_at)
+            broker.publish_event(detection.command, event_payload(detection), heard_at)
 
     def _on_reload(self) -> None:
         try:

@@ -8,7 +8,7 @@ import ssl
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +18,15 @@ from .discovery import Device
 from .extras import importing
 
 with importing("paho-mqtt>=2", "mqtt"):
-    from paho.mqtt.client import Client
+    from paho.mqtt.client import Client, MQTTMessage
     from paho.mqtt.enums import CallbackAPIVersion
 
 KEEPALIVE_SECONDS = 20
 MAX_RETRY_SECONDS = 4  # below MAX_DELAY_SECONDS, so that what is said once the broker is back still arrives
 MAX_DELAY_SECONDS = 10.0
 CLOSE_SECONDS = 1.0
+HOME_RETURN_SECONDS = 20.0  # Home Assistant reconnects every 10 seconds, and says so some seconds later
+SENDING_SECONDS = 2.0  # of MAX_DELAY_SECONDS, that are not spent waiting for Home Assistant
 
 logger = logging.getLogger(__name__)
 
@@ -37,8 +39,12 @@ class Broker:
         self.settings = settings
         self.device = Device(settings.name or folder.resolve().name, settings.discovery_prefix)
         self._label = f"the MQTT broker {settings.host}:{settings.port}"
-        self._commands: Sequence[str] = ()
+        self._announcements: dict[str, str] = {}
         self._announcing, self._online = threading.Lock(), threading.Event()
+        self._changed = threading.Condition()
+        self._answered: set[int] = set()  # ids of requests
+        self._home_due = 0.0  # until when Home Assistant's return is waited for
+        self._is_home_away = False
         self._trouble: str | None = None
         self._is_closing = False
         # The same after a restart, so that the broker ends the old session, and sends its will, before ours begins.
@@ -54,6 +60,7 @@ class Broker:
         client.reconnect_delay_set(1, MAX_RETRY_SECONDS)
         client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
         client.on_connect_fail = self._on_connect_fail
+        client.on_message, client.on_unsubscribe = self._on_message, self._on_answer
 
     def connect(self) -> None:
         self._client.connect_async(self.settings.host, self.settings.port, KEEPALIVE_SECONDS)
@@ -62,40 +69,90 @@ class Broker:
     def announce(self, commands: Sequence[str]) -> None:
         """Now, and after every reconnection. Home Assistant drops an event whose type was not announced."""
         with self._announcing:
-            self._commands = commands
+            old, self._announcements = self._announcements, self.device.announcements(commands)
             if self._online.is_set():
-                self._send_config()
+                self._send_announcements(old)
 
     def publish(self, topic: str, payload: str, retain: bool, heard_at: float) -> None:
-        """Waits for the connection, but only while the command is fresh."""
+        """Waits for the broker, but only while the command is fresh."""
         deadline = heard_at + MAX_DELAY_SECONDS
         if not self._online.wait(deadline - time.monotonic()) or self._is_closing:
             raise EdgeKwsError(f"{self._label} is not connected")
-        if not self._send(topic, payload, retain, MAX_DELAY_SECONDS):
-            raise EdgeKwsError(f"{self._label} did not take the message")
+        # A frozen broker's socket still takes a message, which it would pass on whenever it thaws.
+        if not self._answers(deadline):
+            raise EdgeKwsError(f"{self._label} does not answer, so the message was not sent")
+        self._client.publish(topic, payload, retain=retain)
+        if not self._answers(time.monotonic() + MAX_DELAY_SECONDS):
+            raise EdgeKwsError(f"{self._label} did not confirm the message, which may be lost or come late")
+
+    def publish_event(self, command: str, payload: str, heard_at: float) -> None:
+        """For the entity and the device trigger. Waits for a Home Assistant that is about to return."""
+        latest = heard_at + MAX_DELAY_SECONDS - SENDING_SECONDS
+        self._online.wait(latest - time.monotonic())
+        self._wait(lambda: not self._home_due, min(self._home_due, latest))
+        is_missing = self._is_home_away or time.monotonic() < self._home_due
+        self.publish(self.device.event_topic, payload, False, heard_at)
+        if self.device.config_topic:
+            self.publish(self.device.trigger_topic(command), payload, False, heard_at)
+        if is_missing:
+            raise EdgeKwsError(f"it was sent, but Home Assistant has not said that it is back at {self._label}")
 
     def close(self, successor: Device | None = None) -> None:
-        """A device that goes on under another name takes its old entity away."""
+        """A device that goes on under another name takes its old entity and triggers away."""
         self._is_closing = True
         if self._online.is_set():
             if successor and self.device.config_topic not in (None, successor.config_topic):
-                self._send(str(self.device.config_topic), "", True, CLOSE_SECONDS)
-            self._send(self.device.status_topic, "offline", True, CLOSE_SECONDS)
+                for topic in self._announcements:
+                    self._client.publish(topic, "", retain=True)
+            with contextlib.suppress(RuntimeError):  # the connection was lost meanwhile
+                self._client.publish(self.device.status_topic, "offline", retain=True).wait_for_publish(CLOSE_SECONDS)
+        self._notify()
         self._client.disconnect()
         stopping = threading.Thread(target=self._client.loop_stop, daemon=True)  # a handshake may hold it up
         stopping.start()
         stopping.join(CLOSE_SECONDS)
 
-    def _send(self, topic: str, payload: str, retain: bool, seconds: float) -> bool:
-        with contextlib.suppress(RuntimeError):  # the connection was lost meanwhile
-            message = self._client.publish(topic, payload, retain=retain)
-            message.wait_for_publish(seconds)
-            return message.is_published()
-        return False
+    def _answers(self, deadline: float) -> bool:
+        """Whether the broker has read all that was sent. To leave a topic that we never joined changes nothing."""
+        _, request = self._client.unsubscribe(self.device.status_topic)
+        self._wait(lambda: request in self._answered, deadline)
+        with self._changed:
+            answered, self._answered = self._answered, set()
+        return request in answered and time.monotonic() < deadline
 
-    def _send_config(self) -> None:
-        if topic := self.device.config_topic:
-            self._client.publish(topic, self.device.config(self._commands), retain=True)
+    def _wait(self, condition: Callable[[], bool], deadline: float) -> None:
+        """Or until the connection ends."""
+        with self._changed:
+            self._changed.wait_for(
+                lambda: condition() or self._is_closing or not self._online.is_set(), deadline - time.monotonic()
+            )
+
+    def _notify(self) -> None:
+        with self._changed:
+            self._changed.notify_all()
+
+    def _expect_home(self) -> None:
+        if self.device.home_status_topic:
+            self._home_due, self._is_home_away = time.monotonic() + HOME_RETURN_SECONDS, False
+
+    def _send_announcements(self, known: dict[str, str]) -> None:
+        for topic, config in (dict.fromkeys(known, "") | self._announcements).items():
+            if config != known.get(topic):
+                self._client.publish(topic, config, retain=True)
+
+    def _on_answer(self, _client: Client, _data: Any, request: int, *_: Any) -> None:
+        with self._changed:
+            self._answered.add(request)
+            self._changed.notify_all()
+
+    def _on_message(self, client: Client, _data: Any, message: MQTTMessage) -> None:
+        if message.topic != self.device.home_status_topic:
+            if message.retain and message.topic not in self._announcements:  # its command went while we were away
+                client.publish(message.topic, "", retain=True)
+        elif not message.retain:  # which may date from before the broker's restart
+            self._is_home_away = message.payload == b"offline"
+            self._home_due = time.monotonic() + HOME_RETURN_SECONDS if self._is_home_away else 0.0
+            self._notify()
 
     def _on_connect(self, client: Client, _data: Any, _flags: Any, reason: Any, _properties: Any) -> None:
         if self._is_closing:
@@ -106,14 +163,20 @@ class Broker:
             logger.info("connected to %s", self._label)
             self._trouble = None
             with self._announcing:
-                self._send_config()
+                if topic := self.device.home_status_topic:
+                    client.subscribe([(topic, 0), (self.device.trigger_config_topic(None), 0)])
+                    if self._home_due:
+                        self._expect_home()
+                self._send_announcements({})
                 client.publish(self.device.status_topic, "online", retain=True)
                 self._online.set()
 
     def _on_disconnect(self, *_: Any) -> None:
         was_online = self._online.is_set()
         self._online.clear()
+        self._notify()
         if was_online:
+            self._expect_home()  # if the broker has restarted, it has lost Home Assistant too
             self._report("was lost")
         elif not self._trouble:
             self._report("hung up; check 'port' and 'tls'")
@@ -137,6 +200,8 @@ def _tls_context(tls: Tls) -> ssl.SSLContext:
         context = ssl.create_default_context(cafile=tls.authority)
     except OSError as error:
         raise InputError(f"{tls.authority}: not usable as a CA certificate in PEM form: {error.strerror}") from error
+    if tls.authority:  # since Python 3.13, an authority made as mosquitto's manual says would lack an extension
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
     try:
         if tls.certificate:  # with no password given, OpenSSL would ask at the terminal
             context.load_cert_chain(tls.certificate, tls.key, password=b"")

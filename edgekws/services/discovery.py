@@ -35,19 +35,48 @@ class Device:
     def config_topic(self) -> str | None:
         return self.discovery_prefix and f"{self.discovery_prefix}/event/edgekws_{self.id}/config"
 
-    def config(self, commands: Sequence[str]) -> str:
+    @property
+    def home_status_topic(self) -> str | None:
+        """Where Home Assistant says that it has come or gone."""
+        return self.discovery_prefix and f"{self.discovery_prefix}/status"
+
+    def trigger_topic(self, command: str) -> str:
+        """One for each command: Home Assistant would run a name that it had to match as a template."""
+        return f"edgekws/{self.id}/trigger/{_digest(command)}"
+
+    def trigger_config_topic(self, command: str | None) -> str:
+        """For None, the filter that matches them all."""
+        part = "+" if command is None else _digest(command)
+        return f"{self.discovery_prefix}/device_automation/edgekws_{self.id}/{part}/config"
+
+    def announcements(self, commands: Sequence[str]) -> dict[str, str]:
+        """By topic: the event entity, and a device trigger for each command."""
+        if not self.config_topic:
+            return {}
         software = {"name": "edgekws", "sw_version": version("edgekws")}
-        config = {
+        device = software | {"identifiers": [f"edgekws_{self.id}"], "name": self.name, "model": "edgekws"}
+        entity = {
             "name": "Voice command",
             "unique_id": f"edgekws_{self.id}",
             "icon": "mdi:microphone-message",
             "state_topic": self.event_topic,
             "availability_topic": self.status_topic,
             "event_types": list(commands),
-            "device": software | {"identifiers": [f"edgekws_{self.id}"], "name": self.name, "model": "edgekws"},
-            "origin": software,
         }
-        return json.dumps(config, ensure_ascii=False)
+        configs: dict[str, dict] = {self.config_topic: entity}
+        for command in commands:
+            configs[self.trigger_config_topic(command)] = {
+                "automation_type": "trigger",
+                "type": "heard",
+                "subtype": command,
+                "topic": self.trigger_topic(command),
+            }
+        shared = {"device": device, "origin": software}
+        return {topic: json.dumps(config | shared, ensure_ascii=False) for topic, config in configs.items()}
+
+
+def _digest(command: str) -> str:
+    return hashlib.sha256(command.encode()).hexdigest()[:16]
 
 
 def event_payload(detection: Detection) -> str:

@@ -25,7 +25,8 @@ class Job:
 class Lanes:
     """A lane runs its jobs one after another, in a thread that lives while there are any."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_failure: Callable[[str], object] | None = None) -> None:
+        self._on_failure = on_failure
         self._lanes: dict[object, collections.deque[Job]] = {}
         self._changed = threading.Condition()
 
@@ -37,7 +38,7 @@ class Lanes:
             lane = self._lanes[target]
             lane.append(job)
             if len(lane) > MAX_WAITING:
-                logger.warning("%s was dropped, as %d newer ones wait", lane.popleft().label, MAX_WAITING)
+                self._fail(lane.popleft(), f"was dropped, as {MAX_WAITING} newer ones wait")
 
     def wait(self, seconds: float) -> bool:
         """Whether all jobs have ended in that time."""
@@ -48,19 +49,24 @@ class Lanes:
         with self._changed:
             for lane in self._lanes.values():
                 while lane:
-                    logger.warning("%s was dropped, as listening has ended", lane.popleft().label)
+                    self._fail(lane.popleft(), "was dropped, as listening has ended")
 
     def _work(self, target: object) -> None:
         while job := self._next(target):
             if time.monotonic() - job.born > MAX_WAIT_SECONDS:
-                logger.warning("%s was dropped, as it waited more than %g seconds", job.label, MAX_WAIT_SECONDS)
+                self._fail(job, f"was dropped, as it waited more than {MAX_WAIT_SECONDS:g} seconds")
                 continue
             try:
                 job.run()
             except EdgeKwsError as error:
-                logger.warning("%s failed: %s", job.label, error)
+                self._fail(job, f"failed: {error}")
             except Exception as error:  # a library's message may quote a URL or a header
-                logger.warning("%s failed: %s", job.label, type(error).__name__)
+                self._fail(job, f"failed: {type(error).__name__}")
+
+    def _fail(self, job: Job, how: str) -> None:
+        logger.warning("%s %s", job.label, how)
+        if self._on_failure:
+            self._on_failure(f"{job.label} {how}")
 
     def _next(self, target: object) -> Job | None:
         with self._changed:

@@ -49,6 +49,12 @@ def pcm(*texts):
     return b"".join(to_pcm(np.pad(speak(text), 16000)).tobytes() for text in texts)
 
 
+def in_one_breath(*texts):
+    """With 50 ms between the texts, and a second of silence either side."""
+    parts = [np.pad(np.trim_zeros(to_pcm(speak(text))), 400) for text in texts]
+    return np.pad(np.concatenate(parts), 16000).tobytes()
+
+
 def typed_sentence():
     """What the demo says to its typed grammar."""
     return to_pcm(np.pad(read_clip(SENTENCE, 60), 16000)).tobytes()

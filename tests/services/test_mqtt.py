@@ -1,78 +1,26 @@
 """Against a real mosquitto."""
 
-import contextlib
-import getpass
 import json
-import os
 import re
-import shutil
-import socket
+import signal
 import subprocess
 
 import pytest
-from conftest import enroll_spoken, require, require_module
-from service_rigs import PATIENCE, Service, automate, heard, make_certificate, until, write_settings
+from conftest import KITCHEN, enroll_spoken, require
+from home_rigs import Mosquitto
+from service_rigs import Service, automate, heard, make_certificate, until, write_settings
 
 from edgekws import EdgeKwsError, Vocabulary
 from edgekws.recognition.live import LiveRecognizer
 from edgekws.services.automation import Automation
 from edgekws.services.discovery import Device
 
-paho = require_module("paho.mqtt.client")
-
-MOSQUITTO = shutil.which("mosquitto", path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
 CONFIG, EVENT = "homeassistant/event/edgekws_kitchen/config", "edgekws/kitchen/event"
 STATUS = "edgekws/kitchen/status"
 
 
-class Mosquitto:
-    """Has an open port, and a guarded one with the options that it is given."""
-
-    def __init__(self, folder):
-        self.folder, self.process, self.options = folder, None, "allow_anonymous false"
-        with socket.create_server(("127.0.0.1", 0)) as one, socket.create_server(("127.0.0.1", 0)) as other:
-            self.port, self.guarded_port = one.getsockname()[1], other.getsockname()[1]
-
-    def start(self):
-        (config := self.folder / "mosquitto.conf").write_text(
-            f"user {getpass.getuser()}\nper_listener_settings true\n"
-            f"listener {self.port} 127.0.0.1\nallow_anonymous true\n"
-            f"listener {self.guarded_port} 127.0.0.1\n{self.options}\n"
-        )
-        with (log := self.folder / "mosquitto.log").open("w") as file:
-            self.process = subprocess.Popen([MOSQUITTO, "-c", config], stderr=file, cwd=self.folder)
-        until(lambda: " running" in log.read_text() or self.process.poll() is not None)
-        assert self.process.poll() is None, log.read_text()
-
-    def stop(self):
-        if self.process:
-            self.process.kill()
-            self.process.wait(PATIENCE)
-
-    def settings(self, more="", port=None):
-        return f"mqtt:\n  host: 127.0.0.1\n  port: {port or self.port}\n{more}"
-
-    @contextlib.contextmanager
-    def watch(self):
-        """Yields a function that gives the payloads seen so far on a topic."""
-        messages, subscribed = [], []
-        client = paho.Client(paho.CallbackAPIVersion.VERSION2)
-        client.on_message = lambda _client, _data, message: messages.append(message)
-        client.on_subscribe = lambda *_: subscribed.append(True)
-        client.connect("127.0.0.1", self.port)
-        client.subscribe("#")
-        client.loop_start()
-        try:
-            until(lambda: subscribed)
-            yield lambda topic: [message.payload.decode() for message in messages if message.topic == topic]
-        finally:
-            client.disconnect()
-            client.loop_stop()
-
-
 @pytest.fixture
 def broker(tmp_path):
-    require(MOSQUITTO is not None, "needs mosquitto")
     mosquitto = Mosquitto(tmp_path)
     yield mosquitto
     mosquitto.stop()
@@ -115,6 +63,7 @@ def test_listen_announces_itself_survives_a_restart_of_the_broker_and_leaves_a_w
         broker.start()  # with no memory of what was retained
         with broker.watch() as seen:
             until(lambda: seen(STATUS) == ["online"] and seen(CONFIG))
+            broker.publish("homeassistant/status", "online")
             listening.say("open the door")
             assert commands_in(until(lambda: seen(EVENT))) == ["open the door"]
             listening.process.kill()
@@ -142,6 +91,66 @@ def test_a_command_waits_for_the_broker_only_while_it_is_fresh(kitchen, broker, 
         with broker.watch() as seen:
             until(lambda: seen("kept/open the door"))
             assert not seen("kept/lights on")
+
+
+def test_a_frozen_broker_is_not_given_a_command_to_pass_on_later(kitchen, broker, caplog, monkeypatch):
+    broker.start()
+    with broker.watch() as seen, automate(kitchen, broker.settings()) as running:
+        until(lambda: seen(STATUS))
+        broker.process.send_signal(signal.SIGSTOP)
+        with monkeypatch.context() as briefly:
+            briefly.setattr("edgekws.services.broker.MAX_DELAY_SECONDS", 0.5)
+            running.handle(heard("lights on"))
+            until(lambda: "does not answer, so the message was not sent" in caplog.text)
+        broker.process.send_signal(signal.SIGCONT)
+        running.handle(heard("open the door"))
+        assert commands_in(until(lambda: seen(EVENT))) == ["open the door"]
+
+
+def test_after_a_restart_of_the_broker_an_event_waits_for_home_assistant(kitchen, broker, caplog, monkeypatch):
+    for name in ("MAX_DELAY_SECONDS", "HOME_RETURN_SECONDS"):
+        monkeypatch.setattr(f"edgekws.services.broker.{name}", 600)
+    broker.start()
+    with automate(kitchen, broker.settings()) as running:
+        with broker.watch() as seen:
+            until(lambda: seen(STATUS))
+        broker.stop()
+        until(lambda: "was lost" in caplog.text)
+        running.handle(heard())
+        broker.start()
+        with broker.watch() as seen:
+            until(lambda: seen(STATUS))
+        with broker.watch() as seen:  # as Home Assistant, which comes later
+            broker.publish("homeassistant/status", "online")
+            assert commands_in(until(lambda: seen(EVENT))) == ["lights on"]
+
+
+def test_an_event_goes_out_with_a_warning_while_home_assistant_stays_away(kitchen, broker, caplog, monkeypatch):
+    monkeypatch.setattr("edgekws.services.broker.HOME_RETURN_SECONDS", 0.1)
+    broker.start()
+    with broker.watch() as seen, automate(kitchen, broker.settings()) as running:
+        until(lambda: seen(STATUS))
+        broker.publish("homeassistant/status", "offline")
+        until(lambda: running.handle(heard()) or "has not said that it is back" in caplog.text)
+        until(lambda: seen(EVENT))
+
+
+def test_each_command_has_a_device_trigger_which_goes_with_it_even_while_nothing_runs(kitchen, broker):
+    broker.start()
+    topics = {name: Device("kitchen", "homeassistant").trigger_config_topic(name) for name in KITCHEN}
+    with broker.watch() as seen:
+        write_settings(kitchen, broker.settings())
+        with Automation(recognizer := LiveRecognizer(kitchen)) as running:
+            trigger = json.loads(until(lambda: seen(topics["lights on"]))[0])
+            running.handle(heard(room="hall"))
+            assert json.loads(until(lambda: seen(trigger["topic"]))[0])["slots"] == {"room": "hall"}
+            Vocabulary(kitchen).remove("open the door")
+            recognizer.reload()
+            until(lambda: seen(topics["open the door"])[-1] == "")
+        Vocabulary(kitchen).remove("stop the music")
+        with automate(kitchen, broker.settings()):
+            until(lambda: seen(topics["stop the music"])[-1] == "")
+        assert all(seen(topics["lights on"]))
 
 
 def test_publish_fills_its_topic_and_payload(kitchen, broker):
@@ -188,6 +197,22 @@ def test_tls_a_client_certificate_and_a_password_from_the_environment(kitchen, g
     with guarded.watch() as seen, automate(kitchen, settings) as running:
         running.handle(heard())
         assert commands_in(until(lambda: seen(EVENT))) == ["lights on"]
+
+
+def test_an_authority_without_a_key_usage_extension_is_trusted(kitchen, broker):
+    require("openssl")
+    key = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+    (broker.folder / "names").write_text("subjectAltName=IP:127.0.0.1")
+    for words in (
+        f"req -x509 {key} -subj /CN=authority -keyout ca.key -out ca.pem",
+        f"req {key} -subj /CN=broker -keyout server.key -out server.csr",
+        "x509 -req -in server.csr -CA ca.pem -CAkey ca.key -CAcreateserial -extfile names -out server.pem",
+    ):
+        subprocess.run(["openssl", *words.split()], cwd=broker.folder, check=True, capture_output=True)
+    broker.options = "allow_anonymous true\ncertfile server.pem\nkeyfile server.key"
+    broker.start()
+    with broker.watch() as seen, automate(kitchen, broker.settings("  tls: {ca: ../ca.pem}", broker.guarded_port)):
+        until(lambda: seen(STATUS))
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_it_offers_one_program_of_each_kind_with_concrete_languages_on_loopback(
 
 def test_it_transcribes_by_a_typed_grammar_alone(tmp_path):
     with Service("wyoming", shutil.copytree(GRAMMAR, tmp_path / "lights"), "--port", 0) as service:
-        assert transcribe(service, typed_sentence()).endswith("kitchen lights to forty two percent")
+        assert transcribe(service, typed_sentence()).endswith("kitchen lights to 42 percent")
 
 
 def test_it_wakes_in_mid_stream_and_survives_a_client_that_just_hangs_up(service):
@@ -109,6 +109,14 @@ def test_other_rates_widths_and_channels(service):
     wide = soxr.resample(np.frombuffer(pcm("lights on"), "<i2"), 16000, 44100).astype("<i4") << 16
     stereo = np.column_stack([0 * wide, wide]).tobytes()
     assert transcribe(service, stereo, rate=44100, width=4, channels=2) == "lights on"
+
+
+@pytest.mark.parametrize("width", [1, 3])
+def test_8_and_24_bits(service, width):
+    samples = np.frombuffer(pcm("lights on"), "<i2").astype("<i4")
+    unsigned, packed = (samples + 128 >> 8) + 128, (samples << 8).view(np.uint8).reshape(-1, 4)[:, :3]
+    audio = unsigned.astype(np.uint8) if width == 1 else packed
+    assert transcribe(service, audio.tobytes(), width=width) == "lights on"
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, cast
 
 import numpy as np
+from wyoming.audio import AudioStop
 from wyoming.error import Error
 from wyoming.event import Event, async_read_event, async_write_event
 from wyoming.info import Describe
@@ -18,6 +19,8 @@ from wyoming.ping import Ping, Pong
 from ...base.errors import EdgeKwsError, InputError
 from ...recognition.live import POLL_SECONDS, LiveRecognizer
 from ..systemd import Notifier
+from .announcement import announced
+from .handover import Handovers
 from .offer import LANGUAGES, Offer
 from .session import Session
 
@@ -26,6 +29,7 @@ MAX_HEADER_BYTES = 64 * 1024
 MAX_PART_BYTES = 1024 * 1024  # of an event's data, and of its audio
 GREETING_SECONDS = 30  # for the first event; later a client may be quiet for as long as its room is
 WRITE_SECONDS = 10
+BACKLOG_SECONDS = 10  # that a transcript waits for the rest of its wake stream to be read
 
 logger = logging.getLogger(__name__)
 
@@ -49,6 +53,8 @@ class Server:
         self._update_offer()
         self._clients: set[asyncio.StreamWriter] = set()
         self._worker = ThreadPoolExecutor(1, "recognition")  # so that `describe` never waits for audio
+        self._handovers = Handovers()
+        self._busy: set[Session] = set()  # those with input that is not yet dealt with
 
     async def serve(self, listening: socket.socket) -> None:
         """Until it is cancelled."""
@@ -56,10 +62,11 @@ class Server:
         notifier = Notifier()
         notifier.ready()
         try:
-            while True:
-                notifier.alive()
-                await asyncio.sleep(POLL_SECONDS)
-                self._watcher.feed(np.zeros(0, np.float32))  # which makes it look for changes
+            async with announced(*listening.getsockname()[:2]):
+                while True:
+                    notifier.alive()
+                    await asyncio.sleep(POLL_SECONDS)
+                    self._watcher.feed(np.zeros(0, np.float32))  # which makes it look for changes
         finally:
             # The worker is left to end with the process: a client's task may still hand it an event that it had read.
             server.close()
@@ -71,11 +78,12 @@ class Server:
 
     async def _on_client(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._clients.add(writer)
+        session = Session((writer.get_extra_info("peername") or [""])[0], self._handovers)
         try:
             if len(self._clients) > MAX_CLIENTS:
                 raise EdgeKwsError(f"the limit of {MAX_CLIENTS} connections is reached")
             writer.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-            await self._converse(cast(asyncio.StreamReader, _CappedReader(reader)), writer)
+            await self._converse(session, cast(asyncio.StreamReader, _CappedReader(reader)), writer)
         except EdgeKwsError as error:
             logger.warning("closing a client's connection: %s", error)
             with contextlib.suppress(OSError):
@@ -83,13 +91,18 @@ class Server:
         except (OSError, EOFError, asyncio.CancelledError):
             pass  # Home Assistant ends a wake stream by hanging up
         finally:
+            session.hang_up()
+            self._busy.discard(session)
             self._clients.discard(writer)
             writer.transport.abort() if writer.transport.get_write_buffer_size() else writer.close()
 
-    async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        session, loop = Session(), asyncio.get_running_loop()
+    async def _converse(self, session: Session, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        loop = asyncio.get_running_loop()
         event = await asyncio.wait_for(_read(reader), GREETING_SECONDS)
         while event:
+            self._busy.add(session)
+            if AudioStop.is_type(event.type) and session.claimed:
+                await self._let_wake_stream_end(session)
             if Describe.is_type(event.type):
                 replies = [self._offer.info().event()]
             elif Ping.is_type(event.type):
@@ -98,7 +111,14 @@ class Server:
                 replies = await loop.run_in_executor(self._worker, session.handle, event, self._offer)
             for reply in replies:
                 await _write(reply, writer)
+            self._busy.discard(session)  # no other task sees this, unless the next read has to wait
             event = await _read(reader)
+
+    async def _let_wake_stream_end(self, session: Session) -> None:
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(BACKLOG_SECONDS):
+                while any(other.given is session.claimed for other in self._busy):
+                    await asyncio.sleep(0.01)
 
 
 async def _read(reader: asyncio.StreamReader) -> Event | None:

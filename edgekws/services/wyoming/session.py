@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from wyoming import wake
 from wyoming.asr import Transcribe, Transcript
-from wyoming.audio import AudioChunk, AudioChunkConverter, AudioStart, AudioStop
+from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.event import Event
 
 from ...audio.conversion import MAX_CHANNELS, check_rate
@@ -14,9 +14,14 @@ from ...base.detection import Detection
 from ...base.errors import InputError
 from ...base.names import suggestion
 from ...recognition.recognizer import Recognizer
+from ...recognition.replay import History
+from ...vocabulary.settings import Settings
+from .handover import Handover, Handovers, Tape
 from .offer import Offer
+from .transcript import transcript_of
 
 MAX_TRANSCRIBED = 100  # commands; the latest are kept
+RECENT_SECONDS = 4  # more than can pass between a wake word's end and its report
 
 logger = logging.getLogger(__name__)
 
@@ -24,7 +29,10 @@ logger = logging.getLogger(__name__)
 class Session:
     """A client that asks for neither a wake word nor a transcript, as the protocol allows, gets both."""
 
-    def __init__(self) -> None:
+    def __init__(self, address: str, handovers: Handovers) -> None:
+        self._address, self._handovers = address, handovers
+        self.given: Handover | None = None  # by this stream, which has woken
+        self.claimed: Handover | None = None  # for this transcription
         self._wants_wake = self._wants_text = True
         self._names: Sequence[str] | None = None
         self._start_stream()
@@ -36,6 +44,7 @@ class Session:
         elif Transcribe.is_type(event.type):
             self._wants_wake, self._wants_text = False, True
             self._start_stream()
+            self.claimed = self._handovers.claim(self._address)
         elif AudioStart.is_type(event.type):
             self._start_stream()
         elif AudioChunk.is_type(event.type):
@@ -44,7 +53,13 @@ class Session:
             return self._finish_stream(offer)
         return []
 
+    def hang_up(self) -> None:
+        if self.given:
+            self.given.has_ended, self.given = True, None
+
     def _start_stream(self) -> None:
+        self.hang_up()
+        self._tape = Tape()
         self._recognizer: Recognizer | None = None
         self._built_for: tuple[Offer, int] | None = None
         self._heard: list[str] = []
@@ -60,7 +75,25 @@ class Session:
         built = self._built_for
         if not built or built[1] != rate or (built[0] is not offer and self._wants_wake):
             self._recognizer, self._built_for = offer.recognizer(rate), (offer, rate)
-        return self._report(self._recognizer.feed(samples) if self._recognizer else [], offer)
+            self._recent = History(RECENT_SECONDS * rate, 0)
+        if self.claimed:
+            self._tape.append(samples, rate)
+        if self.given:
+            self.given.tape.append(samples, rate)
+        detections = self._recognizer.feed(samples) if self._recognizer else []
+        if not self._wants_text:
+            self._recent.append(samples)
+            self._keep_what_follows([each for each in detections if self._wakes(each, offer)], rate)
+        return self._report(detections, offer)
+
+    def _keep_what_follows(self, wakings: list[Detection], rate: int) -> None:
+        if wakings and not (self.given and self.given.is_fresh):
+            self.given = self._handovers.begin(self._address)
+            for samples in self._recent.between(round(wakings[0].end * rate), self._recent.end):
+                self.given.tape.append(samples, rate)
+
+    def _wakes(self, detection: Detection, offer: Offer) -> bool:
+        return self._wants_wake and detection.command in (self._names or offer.wake_words)
 
     def _samples(self, event: Event) -> tuple[np.ndarray, int]:
         rate, width, channels = (event.data.get(key) for key in ("rate", "width", "channels"))
@@ -69,21 +102,26 @@ class Session:
         rate, audio = check_rate(rate), self._leftover + (event.payload or b"")
         whole = len(audio) - len(audio) % (width * channels)
         self._leftover = audio[whole:]
-        chunk = AudioChunkConverter(width=2).convert(AudioChunk(rate, width, channels, audio[:whole]))
-        return np.frombuffer(chunk.audio, "<i2").reshape(-1, channels), rate
+        # The upper two bytes of each sample. The library's converter cannot read 24 bits since Python 3.13.
+        upper = np.pad(np.frombuffer(audio[:whole], np.uint8).reshape(-1, width), ((0, 0), (1, 0)))[:, -2:]
+        if width == 1:  # which is unsigned, as in WAV files
+            upper[:, 1] ^= 0x80
+        return np.frombuffer(upper.tobytes(), "<i2").reshape(-1, channels), rate
 
     def _report(self, detections: list[Detection], offer: Offer) -> list[Event]:
         events = []
         for detection in detections:
             if detection.command != offer.wake_word:
-                self._heard = [*self._heard, " ".join(detection.words)][-MAX_TRANSCRIBED:]
-            if self._wants_wake and detection.command in (self._names or offer.wake_words):
+                text = transcript_of(detection, offer.loaded.snapshot.settings if offer.loaded else Settings())
+                self._heard = [*self._heard, text][-MAX_TRANSCRIBED:]
+            if self._wakes(detection, offer):
                 logger.info("woken by %r (score %.2f)", detection.command, detection.score)
                 events.append(wake.Detection(detection.command, self._timestamp, detection.speaker).event())
                 self._has_woken = True
         return events
 
     def _finish_stream(self, offer: Offer) -> list[Event]:
+        self._hear_again_from_the_wake_word(offer)
         events = self._report(self._recognizer.flush() if self._recognizer else [], offer)
         if self._wants_wake and not self._has_woken:
             events.append(wake.NotDetected().event())
@@ -92,6 +130,17 @@ class Session:
             events.append(Transcript(text).event())
         self._start_stream()
         return events
+
+    def _hear_again_from_the_wake_word(self, offer: Offer) -> None:
+        """At the end, as only then is it known that no other transcription lays claim to that audio."""
+        if not (claimed := self.claimed):
+            return
+        self.claimed = None
+        self._handovers.close(claimed)
+        if self._recognizer and (before := claimed.audio_before(self._tape)):
+            self._recognizer.reset()
+            self._heard = []
+            self._report(self._recognizer.feed(np.concatenate([*before, *self._tape.chunks])), offer)
 
 
 def _checked_names(names: object, offer: Offer) -> Sequence[str] | None:

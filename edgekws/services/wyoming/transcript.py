@@ -1,0 +1,27 @@
+"""What was said, as Home Assistant's matcher reads it."""
+
+import re
+
+from ...base.detection import Detection
+from ...text.numbers import read_number
+from ...text.patterns import Number, walk
+from ...vocabulary.settings import Settings
+
+NUMBER = re.compile(r"(?<!\S)-?\d+(?:\.\d+)?(?!\S)")
+
+
+def transcript_of(detection: Detection, settings: Settings) -> str:
+    """What the grammar has in digits is given in digits: the matcher knows few of the ways to say a number."""
+    words = list(detection.words)
+    if language := settings.language:
+        numbers = [number for value in detection.slots.values() for number in NUMBER.findall(value)]
+        patterns = [phrase.pattern for phrase in settings.phrases if phrase.command == detection.command]
+        numbers += {part.digits for pattern in patterns for part in walk(pattern) if isinstance(part, Number)}
+        readings = [(list(said), at) for at, number in enumerate(numbers) for said in read_number(number, language)]
+        written = set()
+        for said, at in sorted(readings, key=lambda reading: -len(reading[0])):  # "forty two" before "two"
+            starts = [start for start in range(len(words)) if words[start : start + len(said)] == said]
+            if starts and at not in written:
+                words[starts[-1] : starts[-1] + len(said)] = [numbers[at]]
+                written.add(at)
+    return " ".join(words)
