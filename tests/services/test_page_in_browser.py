@@ -8,6 +8,7 @@ import threading
 from pathlib import Path
 
 import pytest
+import soundfile
 from conftest import KITCHEN, SPEEDS, enroll_spoken, require, require_module, speak
 from service_rigs import PATIENCE, PageServer, pcm, until, write_settings
 
@@ -136,6 +137,60 @@ def test_the_token_is_asked_for_once_and_a_command_is_typed(tab, kitchen):
         tab.get_by_label("Language code").press("Enter")
         expect(tab.locator("#commands .tag").last).to_have_text("typed")
         assert Vocabulary(kitchen).commands[-1] == "good morning"
+
+
+def test_the_grammar_is_edited_and_a_sentence_shows_its_slots_and_its_failed_action(tab, kitchen):
+    write_settings(kitchen, "actions:\n  '*': {run: [no-such-program]}\n")
+    grammar = (
+        "slots: {what: [open the door]}\nwake: {word: stop the music, seconds: 600}\nphrases:\n  lights on: lights on "
+    )
+    with PageServer(kitchen, "--threshold", 0.2) as server:
+        visit(tab, server)
+        button(tab, "Edit the grammar").click()
+        (editor := tab.get_by_role("textbox", name="Grammar")).fill(grammar + "<whot>")
+        button(tab, "Save").click()
+        expect(tab.locator("#grammar-fault")).to_contain_text("Line 4")
+        assert "phrases" not in (kitchen / "settings.yaml").read_text()
+        editor.fill(grammar + "<what>")
+        button(tab, "Save").click()
+        expect(tab.locator("#commands .name")).to_have_text([*KITCHEN, "lights on"])
+        expect(tab.locator(".example").last).to_have_text("“lights on open the door”")
+
+        server.say("stop the music", "lights on, open the door")
+        expect(tab.locator("#latest-slots")).to_have_text("what: open the door")
+        until(lambda: server.play(bytes(640)) or "Awake" in tab.locator("#status").inner_text())
+        expect(tab.locator("#failures")).to_contain_text("no-such-program")
+        assert tab.evaluate("() => document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_verdicts_uploads_renaming_and_the_check(tab, kitchen, tmp_path):
+    write_settings(kitchen, "commands: {lights on: {threshold: 0.3}}")
+    soundfile.write(take := tmp_path / "take.flac", speak("lights on", speed=158), 16000)
+    with PageServer(kitchen) as server:
+        visit(tab, server)
+        server.say("lights on", "open the door")
+        expect(tab.locator("#latest")).to_have_text("open the door")
+        assert len(list(kitchen.glob("takes/*"))) == 9
+        for said, verdict in (("lights on", "I said that"), ("open the door", "I did not")):
+            button(tab.locator("#heard li:not(.miss)", has_text=said), verdict).click()
+        expect(tab.locator("#commands .tag").last).to_have_text("counter-example")
+        tab.locator("summary", has_text="lights on").click()
+        expect(tab.locator(".takes li")).to_have_count(4)
+
+        with tab.expect_file_chooser() as chooser:
+            button(tab, "Upload takes").click()
+        chooser.value.set_files([take, kitchen / "settings.yaml"])
+        expect(tab.locator("#toast")).to_contain_text("settings.yaml was not saved. This file")
+        expect(tab.locator(".takes li")).to_have_count(5)
+
+        button(tab, "Rename").click()
+        tab.get_by_label("Change to").fill("lamp")
+        with tab.expect_response("**/page/rename"):
+            button(tab, "Save").click()
+        expect(tab.locator("#commands .name").first).to_have_text("lamp")
+        assert re.findall("lamp|lights on|0.3", (kitchen / "settings.yaml").read_text()) == ["lamp", "0.3"]
+        button(tab, "Check").click()
+        expect(tab.locator("#findings")).not_to_be_empty()
 
 
 def test_the_kiosk_example_follows_the_voice(tab, tmp_path):

@@ -216,7 +216,7 @@ def test_a_typed_grammar_alone_is_served(tmp_path):
 
 
 def test_any_error_in_the_audio_thread_is_handed_on():
-    listener = Listener(Mock(feed=Mock(side_effect=MemoryError)), Mock(), Mock())
+    listener = Listener(Mock(feed=Mock(side_effect=MemoryError)), Mock(), Mock(), Mock())
     with listener.running(lambda: contextlib.nullcontext([np.zeros(160, np.float32)])):
         assert isinstance(listener.ended.exception(PATIENCE), MemoryError)
 

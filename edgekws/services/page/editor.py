@@ -4,24 +4,29 @@ import contextlib
 import itertools
 import shutil
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...audio.conversion import RATE
+from ...base.detection import Detection
 from ...base.errors import EdgeKwsError, InputError
 from ...base.names import clean_name
+from ...quality.self_check import check_vocabulary
 from ...recognition.live import LiveRecognizer
 from ...vocabulary.settings import FILE_NAME
 from ...vocabulary.store import Entry, FolderStore, Take
-from ...vocabulary.vocabulary import Vocabulary
+from ...vocabulary.vocabulary import Vocabulary, parts_of
+from .examples import example_of
+from .grammar import save_grammar
 
 OUTLINE_BARS = 48
 
 
 class Editor:
-    def __init__(self, recognizer: LiveRecognizer, threshold: float) -> None:
-        self._recognizer, self._threshold = recognizer, threshold
+    def __init__(self, recognizer: LiveRecognizer, threshold: float, backend: str) -> None:
+        self._recognizer, self._threshold, self._backend = recognizer, threshold, backend
         self._folder, self._store = recognizer.folder, FolderStore(recognizer.folder)
         self._can_type = bool(shutil.which("espeak-ng"))
 
@@ -30,10 +35,18 @@ class Editor:
             entries, problem = self._store.index().entries, self._recognizer.problem
         except EdgeKwsError as error:
             entries, problem = {}, str(error)
-        reported = set(self._recognizer.commands)
-        names = dict.fromkeys([*entries, *(phrase.command for phrase in self._recognizer.settings.phrases)])
-        commands = [self._describe(name, entries.get(name), name in reported) for name in names]
-        return {"name": self._folder.name, "commands": commands, "problem": problem, "can_type": self._can_type}
+        reported, settings = set(self._recognizer.commands), self._recognizer.settings
+        phrases = dict.fromkeys(phrase.command for phrase in settings.phrases)
+        words = [
+            self._describe(name, entry, name in reported and name not in phrases) for name, entry in entries.items()
+        ]
+        return {
+            "name": self._folder.name,
+            "commands": words + [self._describe(name, None, name in reported) for name in phrases],
+            "problem": problem,
+            "can_type": self._can_type,
+            "wake_seconds": settings.wake_seconds,
+        }
 
     def takes(self, command: str) -> list[dict[str, Any]]:
         entry, odd = self._entry(command), tuple[int, ...]()
@@ -45,11 +58,49 @@ class Editor:
         entry = self._entry(command)
         return self._store.clip(entry.takes[_position(entry, take)])
 
-    def add_take(self, command: str, clip: np.ndarray) -> list[str]:
+    def add_take(self, command: str, clip: np.ndarray | Path) -> list[str]:
         entry = self._store.index().entries.get(command)
         with self._changing() as vocabulary:
             warnings = vocabulary.enroll(command, clip, counter_example=bool(entry and entry.counter_example))
         return [warning.replace(f"new take 1 of {command!r}", "this take") for warning in warnings]
+
+    def judge(self, detection: Detection, clip: np.ndarray, is_right: bool) -> dict[str, Any]:
+        if is_right:
+            if len(detection.words) != 1:
+                raise InputError("a whole sentence cannot be a take; record its words one by one")
+            return {"name": detection.words[0], "warnings": self.add_take(detection.words[0], clip)}
+        entries = self._store.index().entries  # each has its own name, as they need not sound alike
+        names = (f"not “{detection.command[:100]}” {number}" for number in itertools.count(1))
+        name = next(name for name in names if name not in entries)
+        with self._changing() as vocabulary:
+            return {"name": name, "warnings": vocabulary.enroll(name, clip, counter_example=True)}
+
+    def rename(self, command: str, name: str) -> None:
+        self._entry(command)
+        settings = self._recognizer.settings
+        if use := self._use_of(command) or ("is kept for some speakers" if command in settings.speakers else None):
+            raise InputError(f"{command!r} {use}; take it out of {FILE_NAME} first")
+        with self._changing() as vocabulary:
+            parts = parts_of(vocabulary)
+            with parts.changing({}) as index:
+                if name in index.entries or name in settings.places or name in self._recognizer.commands:
+                    raise InputError(f"the name {name!r} is in use")
+                threshold = parts.settings(index).thresholds.get(command)
+                index.entries = {name if old == command else old: entry for old, entry in index.entries.items()}
+                parts.settings_store.begin_removal(command)
+            if threshold is not None:
+                vocabulary.set_threshold(name, threshold)
+            with parts.store.lock():
+                parts.settings_store.finish_removal(parts.store.index().entries)
+
+    def save_grammar(self, text: object, version: object) -> None:
+        save_grammar(self._folder, text, version)
+        self._recognizer.reload()
+
+    def check(self) -> dict[str, Any]:
+        check = check_vocabulary(Vocabulary(self._folder), self._threshold, self._backend)
+        findings = [f"{finding.problem}; {finding.advice}" for finding in check.findings + check.wording]
+        return {"findings": findings, "pronunciations": check.pronunciations}
 
     def add_typed(self, command: str, language: str) -> list[str]:
         with self._changing() as vocabulary:
@@ -67,7 +118,7 @@ class Editor:
     def set_threshold(self, command: str, threshold: Any) -> dict[str, Any]:
         with self._changing() as vocabulary:
             vocabulary.set_threshold(command, threshold)
-        return self._describe(command, self._store.index().entries.get(command), command in self._recognizer.commands)
+        return [row for row in self.overview()["commands"] if row["name"] == command][-1]
 
     @contextlib.contextmanager
     def _changing(self) -> Iterator[Vocabulary]:
@@ -101,6 +152,9 @@ class Editor:
         return {
             "name": name,
             "kind": next(itertools.compress(kinds, kinds.values()), ""),
+            "example": None
+            if entry
+            else next((example_of(p.pattern) for p in settings.phrases if p.command == name), None),
             "recordable": entry is not None,
             "takes": [take.id for take in takes if take.text is None],
             "threshold": settings.thresholds.get(name, self._threshold) if is_reported else None,

@@ -41,14 +41,19 @@ class Listener:
     """The callbacks run in the audio thread. `ended` fails with the reason why it has stopped."""
 
     def __init__(
-        self, recognizer: LiveRecognizer, on_detection: Callable[[Detection], None], on_level: Callable[[float], None]
+        self,
+        recognizer: LiveRecognizer,
+        on_detection: Callable[[Detection], None],
+        on_level: Callable[[float], None],
+        on_heard: Callable[[Detection], None],  # as `on_detection`, but on the recognizer's clock
     ) -> None:
         self._recognizer, self._on_detection, self._on_level = recognizer, on_detection, on_level
         self.opened, self.ended = Future[None](), Future[None]()
         for future in (self.opened, self.ended):
             future.set_running_or_notify_cancel()
         self._recording: _Recording | None = None
-        self._filler = StallFiller(recognizer.feed)
+        self._filler = StallFiller(self._feed)
+        self._on_heard = on_heard
         self._stopping = threading.Event()
         self._heard = self._deaf_until = 0  # samples
         self._unmeasured = np.zeros(0, np.float32)
@@ -96,6 +101,11 @@ class Listener:
             raise EdgeKwsError("the audio input has ended")
         except BaseException as error:
             (self.ended if self.opened.done() else self.opened).set_exception(error)
+
+    def _feed(self, chunk: np.ndarray) -> list[Detection]:
+        for detection in (detections := self._recognizer.feed(chunk)):
+            self._on_heard(detection)
+        return detections
 
     def _hear(self, chunk: np.ndarray) -> None:
         recording = self._recording

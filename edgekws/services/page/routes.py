@@ -2,6 +2,9 @@
 
 import asyncio
 import json
+import os
+import tempfile
+import time
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -18,10 +21,15 @@ from ...vocabulary.store import wav_bytes
 from ..automation import Automation
 from .editor import Editor
 from .events import Events
+from .grammar import read_grammar
+from .heard import Heard
 from .listener import Listener
 
 KIOSK_EVENTS = ("state", "detection", "near-miss", "level")
+PAGE_EVENTS = (*KIOSK_EVENTS, "vocabulary", "heard", "failures")
 BODY_SECONDS = 10
+UPLOAD_SECONDS, MAX_UPLOAD_BYTES = 120, 16 << 20
+MAX_FAILURES = 3  # that are shown
 RECORDING_SECONDS = 30  # by the clock, for a microphone that gives nothing at all
 ECHO_SECONDS = 1.0  # after a take has been played
 
@@ -29,16 +37,18 @@ ECHO_SECONDS = 1.0  # after a take has been played
 class Routes:
     def __init__(self, folder: Path, threshold: float, backend: str) -> None:
         self.events = Events()
+        self._heard, self._changing = Heard(), asyncio.Lock()
+        self._failures: list[dict[str, object]] = []
         self._recognizer = LiveRecognizer(
             folder,
             allow_empty=True,
-            on_near_miss=lambda miss: self.events.send("near-miss", detection_record(miss)),
+            on_near_miss=self._on_near_miss,
             threshold=threshold,
             backend=backend,
         )
-        self.automation = Automation(self._recognizer)
-        self.listener = Listener(self._recognizer, self._on_detection, self._on_level)
-        self._editor = Editor(self._recognizer, threshold)
+        self.automation = Automation(self._recognizer, self._on_failure)
+        self.listener = Listener(self._recognizer, self._on_detection, self._on_level, self._on_heard)
+        self._editor = Editor(self._recognizer, threshold, backend)
         self._overview = self._editor.overview()
         self._muted = False
         self._active: list[str] | None = None
@@ -56,6 +66,12 @@ class Routes:
             web.post("/page/type", self._type),
             web.post("/page/remove", self._remove),
             web.post("/page/threshold", self._threshold),
+            web.post("/page/rename", self._rename),
+            web.post("/page/upload", self._upload),
+            web.post("/page/judge", self._judge),
+            web.post("/page/check", self._check),
+            web.post("/page/grammar", self._grammar),
+            web.post("/page/save-grammar", self._save_grammar),
         ]
 
     def show_any_problem(self) -> None:
@@ -77,6 +93,18 @@ class Routes:
         self.events.send("detection", detection_record(detection))
         self.automation.handle(detection)
 
+    def _on_near_miss(self, miss: Detection) -> None:
+        self.events.send("near-miss", detection_record(miss))
+        self._on_heard(miss, is_miss=True)
+
+    def _on_heard(self, detection: Detection, is_miss: bool = False) -> None:
+        self.events.send("heard", self._heard.keep(detection, self._recognizer, is_miss))
+
+    def _on_failure(self, message: str) -> None:
+        message = message.removeprefix(f"{self._recognizer.folder}{os.sep}")
+        self._failures = [{"time": time.time(), "message": message}, *self._failures][:MAX_FAILURES]
+        self.events.send("failures", self._failures)
+
     def _on_level(self, decibels: float) -> None:
         self.events.send("level", {"decibels": round(decibels, 1)})
 
@@ -84,8 +112,8 @@ class Routes:
         return await self.events.stream(request, KIOSK_EVENTS, {"state": self._state})
 
     async def _page_events(self, request: web.Request) -> web.StreamResponse:
-        first = {"vocabulary": self._overview, "state": self._state}
-        return await self.events.stream(request, [*KIOSK_EVENTS, "vocabulary"], first)
+        first = {"vocabulary": self._overview, "state": self._state, "failures": self._failures}
+        return await self.events.stream(request, PAGE_EVENTS, first)
 
     async def _control(self, request: web.Request) -> web.Response:
         body = await _body(request, ["muted", "active"])
@@ -143,6 +171,51 @@ class Routes:
     async def _threshold(self, request: web.Request) -> web.Response:
         command, threshold = await _about_command(request, "threshold")
         return web.json_response(await asyncio.to_thread(self._editor.set_threshold, command, threshold))
+
+    async def _rename(self, request: web.Request) -> web.Response:
+        command, name = await _about_command(request, "name")
+        await asyncio.to_thread(self._editor.rename, command, clean_name(name))
+        return web.json_response({})
+
+    async def _upload(self, request: web.Request) -> web.Response:
+        """The body is an audio file."""
+        if request.headers.get("Content-Type") != "application/octet-stream":  # which no form can send
+            raise web.HTTPUnsupportedMediaType(text="send the file as application/octet-stream")
+        command = clean_name(request.query.get("command"))
+        async with self._changing:
+            try:
+                content = await asyncio.wait_for(request.clone(client_max_size=MAX_UPLOAD_BYTES).read(), UPLOAD_SECONDS)
+            except TimeoutError:
+                raise web.HTTPRequestTimeout(text="the file did not arrive") from None
+            with tempfile.TemporaryDirectory() as folder:
+                (path := Path(folder, "take")).write_bytes(content)
+                try:
+                    warnings = await asyncio.to_thread(self._editor.add_take, command, path)
+                except InputError as error:
+                    raise InputError(str(error).replace(str(path), "this file")) from error
+        return web.json_response({"warnings": [warning.replace(str(path), "this file") for warning in warnings]})
+
+    async def _judge(self, request: web.Request) -> web.Response:
+        body = await _body(request, ["id", "right"])
+        if not isinstance(body.get("right"), bool):
+            raise InputError("'right' is true or false")
+        async with self._changing:  # or a double click would store it twice
+            outcome = await asyncio.to_thread(self._editor.judge, *self._heard.get(body.get("id")), body["right"])
+            self._heard.forget(body["id"])
+        return web.json_response(outcome)
+
+    async def _check(self, request: web.Request) -> web.Response:
+        await _body(request, [])
+        return web.json_response(await asyncio.to_thread(self._editor.check))
+
+    async def _grammar(self, request: web.Request) -> web.Response:
+        await _body(request, [])
+        return web.json_response(await asyncio.to_thread(read_grammar, self._recognizer.folder))
+
+    async def _save_grammar(self, request: web.Request) -> web.Response:
+        body = await _body(request, ["text", "version"])
+        await asyncio.to_thread(self._editor.save_grammar, body.get("text"), body.get("version"))
+        return web.json_response({})
 
 
 async def _body(request: web.Request, keys: Collection[str]) -> dict[str, Any]:

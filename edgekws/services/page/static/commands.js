@@ -9,10 +9,13 @@ const list = find("#commands");
 const rows = new Map();
 const player = new Audio();
 
-export const thresholdOf = (name) => rows.get(name)?.command.threshold;
+// A phrase may bear the name of one of its words.
+const keyOf = ({ name, recordable }) => `${recordable ? "word" : "phrase"} ${name}`;
+
+export const thresholdOf = (name) => (rows.get(`phrase ${name}`) ?? rows.get(`word ${name}`))?.command.threshold;
 
 export function showCommands(commands) {
-  const names = new Set(commands.map((command) => command.name));
+  const names = new Set(commands.map(keyOf));
   for (const [name, row] of rows) {
     if (names.has(name)) continue;
     if (row.item.contains(document.activeElement)) find("#commands-title").focus();
@@ -21,8 +24,8 @@ export function showCommands(commands) {
   }
   let previous = null;
   for (const command of commands) {
-    if (!rows.has(command.name)) rows.set(command.name, new Row(command.name));
-    const row = rows.get(command.name);
+    if (!rows.has(keyOf(command))) rows.set(keyOf(command), new Row(command.name));
+    const row = rows.get(keyOf(command));
     row.update(command);
     if (!row.item.isConnected) previous ? previous.after(row.item) : list.prepend(row.item);
     previous = row.item;
@@ -33,7 +36,7 @@ export function showCommands(commands) {
 
 function applyFilter() {
   const wanted = find("#filter").value.toLowerCase();
-  for (const [name, row] of rows) row.item.hidden = !name.toLowerCase().includes(wanted);
+  for (const row of rows.values()) row.item.hidden = !row.name.toLowerCase().includes(wanted);
 }
 
 async function confirmed(question) {
@@ -61,6 +64,12 @@ class Row {
     this.part(".remove").onclick = async () => {
       if (await confirmed(`Delete “${name}” and all its takes?`)) await post("page/remove", { command: name });
     };
+    this.part(".upload").onclick = () => chooseFiles(name);
+    this.part(".rename").onclick = async () => {
+      const field = find("#renaming input");
+      field.value = name;
+      if ((await ask(find("#renaming"))) && field.value !== name) await post("page/rename", { command: name, name: field.value });
+    };
     this.saving = Promise.resolve();
     this.unsaved = 0;
   }
@@ -77,6 +86,7 @@ class Row {
     this.command = command;
     const count = command.takes.length;
     this.part(".tag").textContent = command.kind;
+    this.part(".example").textContent = command.example ? `“${command.example}”` : "";
     this.part(".count").textContent = count ? `${count} take${count > 1 ? "s" : ""}` : "";
     this.part(".buttons").hidden = !command.recordable;
     this.part(".sensitivity").hidden = command.threshold === null;
@@ -150,6 +160,24 @@ async function play(item, request) {
   await player.play();
 }
 
+function chooseFiles(command) {
+  const chooser = find("#files");
+  chooser.value = "";
+  chooser.onchange = async () => {
+    const notes = [];
+    for (const file of [...chooser.files]) {
+      try {
+        const { warnings } = await (await post(`page/upload?${new URLSearchParams({ command })}`, file)).json();
+        notes.push(`Saved ${file.name}.`, ...warnings.map(sentence));
+      } catch (error) {
+        notes.push(`${file.name} was not saved. ${error.message}`);
+      }
+    }
+    toast(notes.join(" "));
+  };
+  chooser.click();
+}
+
 async function addCommand() {
   const form = find("#adding form");
   form.reset();
@@ -163,7 +191,7 @@ async function addCommand() {
     const { warnings } = await (await post("page/type", { command, language: form.elements.language.value })).json();
     toast(warnings.map(sentence).join(" ") || `“${command}” is ready. Try it.`);
   }
-  if (choice && rows.has(command)) rows.get(command).part("details").open = true;
+  if (choice && rows.has(`word ${command}`)) rows.get(`word ${command}`).part("details").open = true;
 }
 
 find("#add").onclick = addCommand;

@@ -11,10 +11,11 @@ export function element(tag, className, textContent = "") {
   return Object.assign(document.createElement(tag), { className, textContent });
 }
 
-/** POST as JSON. A refusal throws an Error with the server's reason. */
+/** POST a file as it is, or else JSON. A refusal throws an Error with the server's reason. */
 export async function post(path, body, signal) {
-  const headers = { "Content-Type": "application/json" };
-  const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(body), signal }).catch(() => {
+  const isFile = body instanceof Blob;
+  const headers = { "Content-Type": isFile ? "application/octet-stream" : "application/json" };
+  const response = await fetch(path, { method: "POST", headers, body: isFile ? body : JSON.stringify(body), signal }).catch(() => {
     throw new Error("The device does not answer.");
   });
   if (!response.ok) {
