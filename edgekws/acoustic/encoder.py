@@ -21,6 +21,7 @@ from .bundle import Bundle
 from .model import Stream, search_settings
 
 if TYPE_CHECKING:
+    from ..text.neighbours import Neighbours
     from ..text.sounds import Pronunciation
     from .typed_words import TypedWords
 
@@ -85,10 +86,10 @@ class EncoderModel:
         self,
         pronunciations: Sequence["Pronunciation"],
         takes: Sequence[tuple[np.ndarray, slice]] = (),
-        alone: bool = True,
+        neighbours: "Neighbours | None" = None,
     ) -> WordModel:
         """The likeliest pronunciation comes first. It is averaged with the spoken takes that resemble it."""
-        texts = self._typed_words.chains(pronunciations, alone)
+        texts = self._typed_words.chains(pronunciations, neighbours)
         if not takes:
             return WordModel(tuple(texts), texts[0].states)
         sequences = [self.embeddings(pcm)[frames] for pcm, frames in self._with_margins(takes)]

@@ -19,6 +19,7 @@ from ..decoder.word_model import Chain, WordModel
 from .bundle import DEFAULT, MANIFEST, Bundle
 
 if TYPE_CHECKING:
+    from ..text.neighbours import Neighbours
     from ..text.sounds import Pronunciation
 
 # A bundle's kind, and the module and class that run it. A module is imported when its kind is first opened.
@@ -68,9 +69,9 @@ class ReadsText(Model, Protocol):
         self,
         pronunciations: Sequence["Pronunciation"],
         takes: Sequence[tuple[np.ndarray, slice]] = (),
-        alone: bool = True,
+        neighbours: "Neighbours | None" = None,
     ) -> WordModel:
-        """`takes` are spoken ones, as for `word_model`. A word that is not `alone` is said inside phrases."""
+        """`takes` are spoken ones, as for `word_model`. A word that has `neighbours` is said inside phrases."""
 
 
 def reads_text(model: Model) -> TypeGuard[ReadsText]:

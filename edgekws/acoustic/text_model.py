@@ -38,15 +38,20 @@ class TextModel:
         self._numbers = {str(name): number for number, name in enumerate(arrays["traits"])}
         self._weights = {name: array.astype(np.float32) for name, array in arrays.items() if name != "traits"}
 
-    def predict(self, pronunciation: Pronunciation, before: Traits = UNKNOWN, after: Traits = UNKNOWN) -> Prediction:
-        sounds = [sound.traits for sound in sounds_of(pronunciation)]
-        *row, language = self._embed([*[before] * REACH, *sounds, *[after] * REACH, self._language(pronunciation)])
-        windows = [np.concatenate([*row[at : at + 2 * REACH + 1], language]) for at in range(len(sounds))]
+    def predict(
+        self, pronunciation: Pronunciation, contexts: Sequence[tuple[Sequence[Traits], Sequence[Traits]]]
+    ) -> Prediction:
+        """The mean over the contexts, each the REACH sounds before the word and those after it."""
+        sounds = self._embed([sound.traits for sound in sounds_of(pronunciation)])
+        language, windows = self._embed([self._language(pronunciation)]), []
+        for before, after in contexts:
+            row = [*self._embed(before), *sounds, *self._embed(after)]
+            windows.append([np.concatenate(row[at : at + 2 * REACH + 1] + language) for at in range(len(sounds))])
         hidden = np.maximum(0, self._dense("first", np.array(windows)))
         hidden = hidden + np.maximum(0, self._dense("second", hidden))
-        vectors = self._dense("vectors", hidden).reshape(len(sounds), PARTS, -1)
-        log_lengths, likeness = self._dense("expected", hidden).T
-        return Prediction(unit_rows(vectors), np.exp(log_lengths), likeness)
+        vectors = unit_rows(self._dense("vectors", hidden).reshape(len(contexts), len(sounds), PARTS, -1))
+        log_lengths, likeness = self._dense("expected", hidden).mean(0).T
+        return Prediction(unit_rows(vectors.mean(0)), np.exp(log_lengths), likeness)
 
     def _language(self, pronunciation: Pronunciation) -> Traits:
         traits = language_traits(pronunciation.language)

@@ -8,10 +8,12 @@ import numpy as np
 from ..base.errors import InputError
 from ..decoder.dtw import likenesses
 from ..decoder.word_model import MAX_CHAINS, Chain, MergeSettings, variety_of
+from ..text.neighbours import Neighbours
 from ..text.sounds import Pronunciation, sounds_of
-from .text_model import PAUSE, UNKNOWN, TextModel, parts_of
+from .text_model import PAUSE, REACH, UNKNOWN, TextModel, Traits, parts_of
 
 TONE_DIGITS = frozenset("1234567")
+LEAST_CONTEXTS = 2  # so that a word's only neighbours outweigh unknown ones
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,25 @@ class TypedSettings:
     same_above: float  # the likeness at which a further pronunciation adds nothing
 
 
+def _beside(neighbours: Sequence[Pronunciation | None], is_before: bool) -> list[list[Traits]]:
+    """The nearest sounds of each neighbour, in the order in which they are said."""
+    rows, step = [], -1 if is_before else 1
+    for neighbour in neighbours:
+        outward = [sound.traits for sound in sounds_of(neighbour)][::step] if neighbour else [PAUSE] * REACH
+        rows.append((outward + [UNKNOWN] * REACH)[:REACH][::step])
+    return rows or [[UNKNOWN] * REACH]
+
+
+def _contexts(neighbours: Neighbours | None) -> list[tuple[list[Traits], list[Traits]]]:
+    """Sounds change with those beside them, across words too. One context is any speech, as people also hesitate."""
+    if neighbours is None:
+        return [([PAUSE] * REACH, [PAUSE] * REACH)]
+    before, after = _beside(neighbours.before, True), _beside(neighbours.after, False)
+    count = max(len(before), len(after), LEAST_CONTEXTS)
+    known = [(before[number % len(before)], after[number % len(after)]) for number in range(count)]
+    return [*known, ([UNKNOWN] * REACH, [UNKNOWN] * REACH)]
+
+
 class TypedWords:
     def __init__(
         self, text_model: TextModel, silence: np.ndarray, margin: int, typed: TypedSettings, merging: MergeSettings
@@ -29,11 +50,11 @@ class TypedWords:
         self._text_model, self._silence, self._margin = text_model, silence, margin
         self._typed, self._merging = typed, merging
 
-    def chains(self, pronunciations: Sequence[Pronunciation], alone: bool) -> list[Chain]:
-        """One for each pronunciation that differs from those before it."""
+    def chains(self, pronunciations: Sequence[Pronunciation], neighbours: Neighbours | None) -> list[Chain]:
+        """One for each pronunciation that differs from those before it. A word without neighbours is said alone."""
         chains: list[Chain] = []
         for pronunciation in filter(sounds_of, dict.fromkeys(pronunciations)):
-            chain = self._chain(pronunciation, alone)
+            chain = self._chain(pronunciation, neighbours)
             bodies = [self._body(other) for other in chains]
             if not chains or likenesses(self._body(chain), bodies).max() < self._typed.same_above:
                 chains.append(chain)
@@ -44,10 +65,9 @@ class TypedWords:
     def _body(self, chain: Chain) -> np.ndarray:
         return chain.states[self._margin : len(chain.states) - self._margin]
 
-    def _chain(self, pronunciation: Pronunciation, alone: bool) -> Chain:
-        around = PAUSE if alone else UNKNOWN
-        predicted = self._text_model.predict(pronunciation, around, around)
-        frames = predicted.lengths * (self._typed.slowness_alone if alone else self._typed.slowness_in_phrase)
+    def _chain(self, pronunciation: Pronunciation, neighbours: Neighbours | None) -> Chain:
+        predicted = self._text_model.predict(pronunciation, _contexts(neighbours))
+        frames = predicted.lengths * (self._typed.slowness_in_phrase if neighbours else self._typed.slowness_alone)
         frames *= max(1, (self._margin + 1) / frames.sum())  # the search keeps the margins of a shorter chain
         lengths = np.maximum(1, np.diff(np.round(np.cumsum(frames)), prepend=0)).astype(int)
         body = predicted.vectors.reshape(-1, len(self._silence))[parts_of(lengths)]

@@ -126,7 +126,7 @@ class _Builder:
         """The last word carries the value, so that entries which begin alike share their beginning."""
         label = _Label(words[-1], 0.0, slot, value)
         for word in reversed(words[:-1]):
-            label, rest = _Label(word), self.node({label: rest})
+            label, rest = _Label(word, 0.0, slot), self.node({label: rest})
         return label, rest
 
     def _digit_by_digit(self, slot: str, entries: Sequence[tuple[tuple[str, ...], str]], rest: int) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ..acoustic.model import reads_text
 from ..base.errors import InputError
 from ..decoder.word_model import WordModel
+from ..text.neighbours import neighbours_in
 from ..text.pronouncing import Pronunciations, written_ipa
 from .parts import Parts
 from .pronunciations import pronunciations_of
@@ -19,8 +20,10 @@ def spellings_of(parts: Parts, entries: Mapping[str, Entry], settings: Settings)
     untyped = [name for name, entry in used.items() if all(take.text is None for take in entry.takes)]
     found: dict[str, Pronunciations] = pronunciations_of(settings, untyped, parts.folder)
     found |= {name: () for name in used.keys() & settings.joined_words if name not in (*untyped, *found)}
+    likeliest = {word: ways[0] for word, ways in found.items() if ways}
+    neighbours = neighbours_in(settings.graph(list(entries)), likeliest) if found else {}
     return {
-        word: Spelling(found[word], word not in settings.joined_words, _speakable(word, settings))
+        word: Spelling(found[word], neighbours.get(word), _speakable(word, settings))
         for word in settings.places
         if word in found and (word in used or word not in entries)
     }

@@ -16,7 +16,7 @@ from ..base.files import write_atomically
 from ..decoder.word_model import Chain, WordModel
 from .store import Entry
 
-BUILDER_VERSION = 5  # raise it when the same takes would give another word model or voice
+BUILDER_VERSION = 6  # raise it when the same takes would give another word model or voice
 OWN_FILE = re.compile(r"[0-9a-f]{24}\.npz")
 TOGETHER = "typed.npz"  # the words of the settings, which would be hundreds of files
 

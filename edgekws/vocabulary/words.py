@@ -10,6 +10,7 @@ from ..acoustic.takes import Inspection, reinspect
 from ..base.errors import EdgeKwsError
 from ..decoder.word_model import MAX_CHAINS, WordModel
 from ..text.languages import language_of, scripts_in
+from ..text.neighbours import Neighbours
 from ..text.phonemes import transcribe
 from ..text.pronouncing import Pronunciations, distinct, pronounce
 from ..text.sounds import Pronunciation
@@ -24,7 +25,7 @@ class Spelling:
     """What the settings add to a word's takes."""
 
     pronunciations: Pronunciations = ()
-    alone: bool = True  # never said next to another word
+    neighbours: Neighbours | None = None  # unless it is never said next to another word
     texts: tuple[str, ...] = ()  # for a model that needs them synthesised
 
 
@@ -43,7 +44,7 @@ def build_word(
     recorded = [take for take in unique if (take.text is None if is_read else not take.readings)]
     takes = [each.isolated() for each in inspect_together(parts, name, entry, recorded, inspected)]
     if ways and reads_text(model):
-        word = model.text_word(ways, takes, spelling.alone)
+        word = model.text_word(ways, takes, spelling.neighbours)
         synthesised = [take for take in unique if take.ipa and not take.readings and not _is_han(take)]
         if synthesised:  # their chain stays, so that what it hears is not lost
             read = inspect_together(parts, name, entry, synthesised, inspected)

@@ -1,0 +1,41 @@
+"""The words that a grammar lets stand beside each word, which colour how it is said."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
+
+from ..decoder.graph import Graph
+from .sounds import Pronunciation
+
+MAX_NEIGHBOURS = 6  # on each side; more would barely move their mean
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """What a grammar lets come right before a word and right after it. None is the edge of a sentence."""
+
+    before: tuple[Pronunciation | None, ...] = ()  # empty where nothing is known of it
+    after: tuple[Pronunciation | None, ...] = ()
+
+
+def neighbours_in(graph: Graph, said: Mapping[str, Pronunciation]) -> dict[str, Neighbours]:
+    """Of each word that may be said beside another: a sample of those whose pronunciation is known."""
+    arriving, leaving = defaultdict(list), defaultdict(list)
+    for arc in graph.arcs:
+        if arc.word in said:
+            arriving[arc.target].append(said[arc.word])
+            leaving[arc.source].append(said[arc.word])
+    before: dict[str, dict[Pronunciation | None, None]] = defaultdict(dict)
+    after: dict[str, dict[Pronunciation | None, None]] = defaultdict(dict)
+    for arc in graph.arcs:
+        before[arc.word] |= dict.fromkeys(_sample(arriving[arc.source]) if arc.source else [None])
+        after[arc.word] |= dict.fromkeys([*_sample(leaving[arc.target]), *[None] * (arc.target in graph.endings)])
+    return {word: Neighbours(_sample(before[word]), _sample(after[word])) for word in graph.joined_words}
+
+
+def _sample(items: Collection[Item]) -> tuple[Item, ...]:
+    return tuple(islice(items, 0, None, 1 + (len(items) - 1) // MAX_NEIGHBOURS)) if items else ()
