@@ -9,6 +9,7 @@ __all__ = [
     "EdgeKwsError",
     "Occurrence",
     "Recognizer",
+    "Span",
     "Vocabulary",
     "compare",
     "find",
@@ -17,7 +18,7 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
-    from .base.detection import Detection
+    from .base.detection import Detection, Span
     from .base.errors import EdgeKwsError
     from .queries.common import CommonStretch, find_common
     from .queries.comparison import compare
@@ -33,6 +34,7 @@ else:
         "EdgeKwsError": "base.errors",
         "Occurrence": "queries.occurrences",
         "Recognizer": "recognition.recognizer",
+        "Span": "base.detection",
         "Vocabulary": "vocabulary.vocabulary",
         "compare": "queries.comparison",
         "find": "queries.occurrences",

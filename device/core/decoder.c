@@ -2,18 +2,25 @@
 
 #include "fixed.h"
 
-#define SOUND_SHIFT 2    /* a running mean over about four frames */
-#define SYLLABLE_SHIFT 3 /* and over eight */
-#define LAST_STATES 4    /* a token this near the end of its command has no more to say */
+#define SOUND_SHIFT 2              /* the running mean spans about four frames */
+#define FAIR_COST (EKWS_ONE / 10)  /* a frame that costs less shortens a run of bad ones */
+#define LONGEST_RUN (8 * EKWS_ONE) /* as much as a whole wrong word */
+#define LAST_STATES 4              /* a token this near the end of its command has no more to say */
 #define MAX_LINKS 16384
 
-static const EkwsToken fresh = {0, 0, {0, -INT16_MAX}, {0, -INT16_MAX}, 0, 0, -1, 0};
-static const EkwsToken dead = {EKWS_DEAD, 0, {0, 0}, {0, 0}, 0, 0, -1, 0};
+/* The second beam. A token that began long after the best one is spared: it may be a new try at the same sentence. */
+typedef struct {
+  int32_t cost, least_age;
+} WordLimit;
+
+static const EkwsToken fresh = {0, 0, {0, -INT16_MAX}, {0, 0}, INT16_MAX, 0, 0, -1, 0};
+static const EkwsToken dead = {EKWS_DEAD, 0, {0, 0}, {0, 0}, 0, 0, 0, -1, 0};
 
 void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *arena) {
   EkwsGraph *graph = &decoder->graph;
   decoder->reward = ekws_read_number(reader, 0, INT16_MAX);
-  decoder->sure_above = ekws_read_number(reader, 0, INT16_MAX);
+  decoder->unsure_below = ekws_read_number(reader, 0, INT16_MAX);
+  decoder->sure_above = ekws_read_number(reader, decoder->unsure_below, INT16_MAX);
   decoder->skip_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->pause_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->max_pause = ekws_read_number(reader, 0, EKWS_MAX_FRAMES);
@@ -34,7 +41,7 @@ void ekws_decoder_reset(EkwsDecoder *decoder) {
   for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
   decoder->junctions[0].waiting = fresh;
   decoder->next_link = 0;
-  decoder->best_cost = 0;
+  decoder->best_cost = decoder->best_age = 0;
 }
 
 static void keep_links(EkwsLink *links, const EkwsToken *token) {
@@ -58,7 +65,7 @@ static int16_t lead_over(int32_t rival_cost, int32_t cost) {
 
 static EkwsLink arrived_word(const EkwsJunction *junction) {
   const EkwsToken *token = &junction->arriving;
-  return (EkwsLink){token->cost, token->state_sum, token->sound.worst, token->syllable.worst, token->age, token->paused,
+  return (EkwsLink){token->cost, token->state_sum, token->sound.worst, token->run.worst, token->age, token->paused,
                     lead_over(junction->rival_cost, token->cost), junction->arriving_arc, token->link, 1};
 }
 
@@ -76,18 +83,22 @@ static int new_link(EkwsDecoder *decoder, EkwsLink word) {
   }
 }
 
-static inline void follow(EkwsStretch *stretch, int32_t cost, int shift) {
-  stretch->recent = (int16_t)(stretch->recent + ((cost - stretch->recent) >> shift));
-  stretch->worst = stretch->recent > stretch->worst ? stretch->recent : stretch->worst;
+static inline void follow(EkwsToken *token, int32_t cost) {
+  int16_t mean = (int16_t)(token->sound.recent + ((cost - token->sound.recent) >> SOUND_SHIFT));
+  int16_t run = (int16_t)ekws_clamp(token->run.recent + cost - FAIR_COST, 0, LONGEST_RUN);
+  token->sound = (EkwsStretch){mean, mean > token->sound.worst ? mean : token->sound.worst};
+  token->run = (EkwsStretch){run, run > token->run.worst ? run : token->run.worst};
+  token->best = mean < token->best ? mean : token->best;
 }
 
 /* Each state takes the best of three: its own token, its predecessor's, or the one before that, which pays for both
    states at half weight unless the skipped one is optional. Going backwards lets one array hold the old tokens and
    the new. */
 static int pass_along(EkwsDecoder *decoder, const EkwsArc *arc, const EkwsToken *entry, EkwsToken *tokens, int top,
-                      const int16_t *costs, int32_t reward, int32_t word_limit) {
+                      const int16_t *costs, int32_t reward, WordLimit word_limit) {
   const int32_t *stay_costs = decoder->graph.stay_costs + decoder->graph.chains[arc->chain].first_state;
-  int32_t limit = arc->from && word_limit < decoder->beam ? word_limit : decoder->beam, best = decoder->best_cost;
+  int32_t beam = decoder->beam, limit = arc->from ? word_limit.cost : beam;
+  int32_t best = decoder->best_cost, best_age = decoder->best_age;
   int reach = 0;
   for (int state = top - 1; state >= 0; state--) {
     const EkwsToken *source = state ? &tokens[state - 1] : entry;
@@ -103,21 +114,21 @@ static int pass_along(EkwsDecoder *decoder, const EkwsArc *arc, const EkwsToken 
     int32_t stay_total = tokens[state].cost + costs[state] + stay_cost;
     if (stay_total < total) source = &tokens[state], step = costs[state], passed = 0, total = stay_total;
     total -= reward;
-    if (total > limit || source->age >= arc->max_age) {
+    if (total > beam || (total > limit && source->age >= word_limit.least_age) || source->age >= arc->max_age) {
       tokens[state].cost = EKWS_DEAD;
       continue;
     }
     EkwsToken token = *source;
     token.cost = total;
     token.state_sum += passed;
-    follow(&token.sound, step, SOUND_SHIFT);
-    follow(&token.syllable, step, SYLLABLE_SHIFT);
+    follow(&token, step);
     token.age++;
     tokens[state] = token;
-    best = total < best ? total : best;
+    if (total < best) best = total, best_age = token.age;
     reach = reach ? reach : state + 1;
   }
   decoder->best_cost = best;
+  decoder->best_age = best_age;
   return reach;
 }
 
@@ -147,18 +158,20 @@ static void join(EkwsDecoder *decoder, EkwsJunction *junction, int32_t pause_cos
   int link = new_link(decoder, arrived_word(junction));
   if (link < 0) return;
   *waiting = junction->arriving;
-  waiting->sound.worst = waiting->syllable.worst = -INT16_MAX;
+  waiting->sound.worst = -INT16_MAX;
+  waiting->run = (EkwsStretch){0, 0};
   waiting->link = (int16_t)link;
   junction->waited = 0;
 }
 
 void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, const EkwsNotes *notes) {
   const EkwsGraph *graph = &decoder->graph;
-  int32_t speech = ekws_clamp(notes->speech, 0, EKWS_ONE), confidence = ekws_clamp(notes->confidence, 0, INT16_MAX);
-  if (confidence < decoder->sure_above) speech = speech * confidence / decoder->sure_above;
-  int32_t reward = decoder->reward * speech / EKWS_ONE, word_limit = decoder->best_cost + decoder->word_beam;
+  int32_t speech = ekws_clamp(notes->speech, 0, EKWS_ONE), fade = decoder->sure_above - decoder->unsure_below;
+  if (fade) speech = speech * ekws_clamp(notes->confidence - decoder->unsure_below, 0, fade) / fade;
+  int32_t reward = decoder->reward * speech / EKWS_ONE;
+  WordLimit word_limit = {decoder->best_cost + decoder->word_beam, decoder->best_age / 2};
   EkwsToken *tokens = decoder->tokens;
-  decoder->best_cost = decoder->links_exhausted = 0;
+  decoder->best_cost = decoder->best_age = decoder->links_exhausted = 0;
   for (int node = 1; node < graph->node_count; node++)
     decoder->junctions[node].arriving.cost = decoder->junctions[node].rival_cost = EKWS_DEAD;
 

@@ -9,25 +9,27 @@
 #define EKWS_DEAD (1 << 30)
 #define EKWS_SURE_LEAD (4 * EKWS_ONE) /* a greater lead over a rival tells no more */
 
-/* A running mean of the frames' costs, and its peak in the present word. */
+/* A measure of how badly the latest frames fit, and its peak in the present word. */
 typedef struct {
   int16_t recent, worst;
 } EkwsStretch;
 
 typedef struct {
   int32_t cost;
-  int32_t state_sum;           /* each state's cost, counted once however long the path stayed */
-  EkwsStretch sound, syllable; /* over about as long as these last */
-  int16_t age;                 /* frames since the path began */
-  int16_t paused;              /* those of them spent between words */
-  int16_t link;                /* the last word finished, or -1 */
-  uint16_t meaning;            /* a hash of the slot values so far */
+  int32_t state_sum; /* each state's cost, counted once however long the path stayed */
+  EkwsStretch sound; /* a running mean of the frames' costs */
+  EkwsStretch run;   /* their sum since they last fitted well, which grows with the length of a wrong stretch */
+  int16_t best;      /* the lowest of the running mean, which tells how well this voice can fit */
+  int16_t age;       /* frames since the path began */
+  int16_t paused;    /* those of them spent between words */
+  int16_t link;      /* the last word finished, or -1 */
+  uint16_t meaning;  /* a hash of the slot values so far */
 } EkwsToken;
 
 /* A word-link record: a finished word, and the token as it was at the word's end. */
 typedef struct {
   int32_t cost, state_sum;
-  int16_t worst_sound, worst_syllable, age, paused;
+  int16_t worst_sound, worst_run, age, paused;
   int16_t lead; /* over the best path to the same node with other slot values */
   int16_t arc, previous, in_use;
 } EkwsLink;
@@ -48,18 +50,18 @@ typedef struct {
 typedef struct {
   EkwsGraph graph;
   int32_t reward;     /* for explaining a frame of speech: it lets a long command win over its own beginning */
-  int32_t sure_above; /* the confidence below which a frame counts as less speech, as its costs count for less */
+  int32_t unsure_below, sure_above; /* the confidences between which the reward fades in, as noise must not earn it */
   int32_t skip_cost;  /* for passing two states in one frame */
   int32_t pause_cost; /* for a frame of speech between two words of a phrase */
   int32_t max_pause;  /* frames */
   int32_t beam;       /* how far a token may fall behind the background */
-  int32_t word_beam;  /* and, after its first word, behind the best token */
+  int32_t word_beam;  /* and, after its first word, behind the best token, unless that is over twice as old */
   EkwsToken *tokens;
   int16_t *reach; /* for each arc, the number of states beyond which no token lives */
   EkwsJunction *junctions;
   EkwsLink *links;
   int link_count, next_link, links_exhausted;
-  int32_t best_cost;
+  int32_t best_cost, best_age;
 } EkwsDecoder;
 
 void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *arena);

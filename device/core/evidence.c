@@ -39,7 +39,7 @@ static void describe_word(const EkwsLink *link, const EkwsLink *previous, const 
   evidence[EKWS_WORD_FRAME_COST] = ekws_saturate(((int64_t)link->cost - previous->cost - arc->cost) / frames);
   evidence[EKWS_WORD_STATE_COST] = ekws_saturate((link->state_sum - previous->state_sum) / chain->state_count);
   evidence[EKWS_WORD_WORST_SOUND] = link->worst_sound;
-  evidence[EKWS_WORD_WORST_SYLLABLE] = link->worst_syllable;
+  evidence[EKWS_WORD_WORST_RUN] = link->worst_run;
   evidence[EKWS_WORD_LOG_FRAMES] = log_of(frames);
   evidence[EKWS_WORD_LOG_STRETCH] = (int16_t)(log_of(frames) - log_of(chain->state_count));
   evidence[EKWS_WORD_LEAD] = link->lead;
@@ -59,20 +59,21 @@ static void describe_words(const EkwsCandidate *candidate, const EkwsGraph *grap
                            int32_t peak, int16_t evidence[EKWS_EVIDENCE_COUNT], EkwsWord *words) {
   static const EkwsLink origin = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
   const EkwsPath *path = &candidate->path;
-  int16_t sound = -INT16_MAX, syllable = -INT16_MAX, gap = 0;
+  int16_t sound = -INT16_MAX, run = 0, gap = 0;
   for (int at = 0; at < path->word_count; at++) {
     const EkwsLink *link = &path->words[at];
     int16_t *own = words[at].evidence;
     describe_word(link, at ? link - 1 : &origin, graph, history, candidate->end - path->token.age, peak, &words[at]);
     own[EKWS_WORD_WHOLE_COST] = evidence[EKWS_STATE_COST];
+    own[EKWS_WORD_WHOLE_BEST] = path->token.best;
     own[EKWS_WORD_WHOLE_CONFIDENCE] = evidence[EKWS_CONFIDENCE];
     own[EKWS_WORD_WHOLE_LOG_WORDS] = log_of(path->word_count);
     sound = link->worst_sound > sound ? link->worst_sound : sound;
-    syllable = link->worst_syllable > syllable ? link->worst_syllable : syllable;
+    run = link->worst_run > run ? link->worst_run : run;
     gap = own[EKWS_WORD_GAP_SPEECH] > gap ? own[EKWS_WORD_GAP_SPEECH] : gap;
   }
   evidence[EKWS_WORST_STRETCH] = sound;
-  evidence[EKWS_WORST_SYLLABLE] = syllable;
+  evidence[EKWS_WORST_RUN] = run;
   evidence[EKWS_GAP_SPEECH] = gap;
 }
 
@@ -127,6 +128,7 @@ void ekws_gather_evidence(const EkwsCandidate *candidate, const EkwsGraph *graph
   evidence[EKWS_SPEECH_EARLIER] = ekws_saturate(earlier.speech);
   evidence[EKWS_OVER_EARLIER] = (int16_t)ekws_clamp(inside.highest - earlier.highest, -MAX_LEVEL / 3, MAX_LEVEL);
   evidence[EKWS_CREST] = level_step(inside.highest, inside.level);
+  evidence[EKWS_BEST_STRETCH] = path->token.best;
   evidence[EKWS_LOG_GAIN] = log_of_fixed(EKWS_ONE / 4 - cost);
   evidence[EKWS_LOG_WORDS] = log_of(path->word_count);
   evidence[EKWS_TYPED] = ekws_saturate(typed / states);

@@ -28,7 +28,8 @@ enum {
   EKWS_SPEECH_EARLIER,
   EKWS_OVER_EARLIER, /* its peak over that of the sound before it: a distant talker's words do not stand out */
   EKWS_CREST,        /* its peak over its mean level, which noise and echo fill in */
-  EKWS_WORST_SYLLABLE,
+  EKWS_WORST_RUN,
+  EKWS_BEST_STRETCH,
   EKWS_LOG_GAIN,    /* how much better than the background the whole path is */
   EKWS_MARGIN,      /* over the best path that means something else: another command, or other slot values */
   EKWS_LOG_WORDS,
@@ -47,7 +48,7 @@ enum {
   EKWS_WORD_FRAME_COST,
   EKWS_WORD_STATE_COST,
   EKWS_WORD_WORST_SOUND,
-  EKWS_WORD_WORST_SYLLABLE,
+  EKWS_WORD_WORST_RUN,
   EKWS_WORD_LOG_FRAMES,
   EKWS_WORD_LOG_STRETCH,
   EKWS_WORD_LEAD,
@@ -61,7 +62,8 @@ enum {
   EKWS_WORD_LOG_VARIETY,
   EKWS_WORD_TYPED,
   EKWS_WORD_FILLS_SLOT,
-  EKWS_WORD_WHOLE_COST, /* these three are the candidate's: an unfamiliar voice fits all its words badly */
+  EKWS_WORD_WHOLE_COST, /* these four are the candidate's: an unfamiliar voice fits all its words badly */
+  EKWS_WORD_WHOLE_BEST,
   EKWS_WORD_WHOLE_CONFIDENCE,
   EKWS_WORD_WHOLE_LOG_WORDS,
   EKWS_WORD_EVIDENCE_COUNT

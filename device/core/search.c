@@ -6,7 +6,6 @@
 
 #define SURE_WORD (8 * EKWS_ONE) /* log odds beyond which a word is simply right */
 #define PAIR_FRAMES 60  /* the longest gap across which a wake word and a command vouch for each other */
-#define PAIR_ODDS 3     /* what that is worth: scores are calibrated for a word that may come at any time of day */
 #define PHRASE_FAVOUR 2 /* times the patience: how much a whole phrase is preferred to its pieces */
 
 const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t size, EkwsArena *arena) {
@@ -19,6 +18,7 @@ const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t siz
   int commands = search->decoder.graph.command_count;
   search->gate = ekws_read_number(&reader, -INT16_MAX, 0);
   search->patience = ekws_read_number(&reader, 0, 1 << 20);
+  search->pair_odds = ekws_read_number(&reader, 1, 1 << 20);
   search->wake_command = ekws_read_number(&reader, -1, commands - 1);
   search->wake_frames = ekws_read_number(&reader, 0, 1 << 24);
   search->default_thresholds = ekws_read_numbers(&reader, (size_t)commands, 0, EKWS_CERTAIN);
@@ -76,8 +76,9 @@ void ekws_search_judge(const EkwsSearch *search, const EkwsCandidate *candidate,
   ekws_search_score(search, event);
 }
 
-static int32_t vouched_for(int32_t score) {
-  return (int32_t)((int64_t)PAIR_ODDS * score * EKWS_CERTAIN / (EKWS_CERTAIN + (PAIR_ODDS - 1) * score));
+static int32_t vouched_for(const EkwsSearch *search, int32_t score) {
+  int64_t raised = (int64_t)search->pair_odds * score;
+  return (int32_t)(raised * EKWS_CERTAIN / (raised + (int64_t)EKWS_ONE * (EKWS_CERTAIN - score)));
 }
 
 /* Speech around a word counts against it, but a wake word and a command soon after it explain each other. Each is
@@ -88,12 +89,12 @@ static void judge_with_wake(EkwsSearch *search, EkwsEvent *command, EkwsHandler 
   for (size_t i = 0; i < sizeof before / sizeof *before; i++) command->evidence[before[i]] = wake->evidence[before[i]];
   int32_t score = score_of(search, command);
   if (score > command->score) command->score = score;
-  if (wake->accepted) command->score = vouched_for(command->score);
+  if (wake->accepted) command->score = vouched_for(search, command->score);
   if (wake->accepted || command->score < search->thresholds[command->command]) return;
   wake->evidence[EKWS_SPEECH_AFTER] = command->evidence[EKWS_SPEECH_AFTER];
   wake->evidence[EKWS_FALL] = command->evidence[EKWS_FALL];
   score = score_of(search, wake);
-  wake->score = vouched_for(score > wake->score ? score : wake->score);
+  wake->score = vouched_for(search, score > wake->score ? score : wake->score);
   wake->accepted = wake->score >= search->thresholds[wake->command];
   if (!wake->accepted) return;
   search->awake_until = wake->end + search->wake_frames;

@@ -29,6 +29,8 @@ typedef struct {
   int judges_words; /* else the model has no verifier for words, and each gets the score of the whole */
   int32_t gate;     /* the cost a frame that a path must stay below to become a candidate */
   int32_t patience; /* how far an unfinished path may lag behind a candidate and still be waited for */
+  int32_t pair_odds; /* by which a wake word and a command beside it raise each other's odds, Q10: scores are
+                        calibrated for a word that may come at any time of day */
   int wake_command; /* or -1 */
   int wake_frames;
   const int32_t *default_thresholds;

@@ -2,7 +2,11 @@
 
 from typing import Any
 
-from .detection import Detection
+from .detection import Detection, Span
+
+
+def _span_record(span: Span) -> dict[str, float]:
+    return {"start": span.start, "end": span.end, "score": round(span.score, 4)}
 
 
 def detection_record(detection: Detection) -> dict[str, Any]:
@@ -13,5 +17,8 @@ def detection_record(detection: Detection) -> dict[str, Any]:
         "score": round(detection.score, 4),
         "words": list(detection.words),
         "slots": dict(detection.slots),
+        "word_spans": [_span_record(span) for span in detection.word_spans],
+        "slot_spans": {slot: _span_record(span) for slot, span in detection.slot_spans.items()},
     }
-    return record if detection.speaker is None else record | {"speaker": detection.speaker}
+    optional = {"speaker": detection.speaker, "doubtful_slot": detection.doubtful_slot}
+    return record | {name: value for name, value in optional.items() if value is not None}

@@ -46,6 +46,7 @@ def _listen(arguments: argparse.Namespace) -> None:
     def explain(miss: Detection) -> None:
         needed = recognizer.settings.thresholds.get(miss.command, arguments.threshold)
         reason = f"needs {needed:g}" if miss.score < needed else "no wake word before it, or not this speaker's to give"
+        reason += f"; <{miss.doubtful_slot}> is in doubt" if miss.doubtful_slot else ""
         output.note(f"{output.detection_line(*filler.on_input_clock([miss]))}  near miss: {reason}")
 
     recognizer = LiveRecognizer(

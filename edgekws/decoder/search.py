@@ -34,7 +34,9 @@ class SearchSettings:
     verifier: Verifier
     margin_frames: int = 0  # the states at either end of a chain that hold the quiet around its takes
     word_verifier: Verifier | None = None
+    unsure_below: float = 0.0
     sure_above: float = 0.0
+    pair_odds: float = 3.0
 
     def size_offset(self, commands: int) -> float:
         """What a vocabulary of this size adds to every candidate's log2 odds."""
@@ -57,7 +59,7 @@ class Search:
         self, graph: Graph, words: Mapping[str, WordModel], settings: SearchSettings, wake_word: str | None = None
     ) -> None:
         self.graph, self.wake_word, self._settings = graph, wake_word, settings
-        self.commands = graph.commands
+        self.commands, self.judges_words = graph.commands, settings.word_verifier is not None
         self.chains: list[Chain] = []
         numbers = {}
         for word in dict.fromkeys(arc.word for arc in graph.arcs):
@@ -104,7 +106,8 @@ class Search:
         stay_costs = np.concatenate([chain.stay_costs for chain in self.chains])
         return tables.pack(
             b"EKWG",
-            tables.fixed([settings.reward, settings.sure_above, settings.skip_cost, settings.pause_cost]),
+            tables.fixed([settings.reward, settings.unsure_below, settings.sure_above]),
+            tables.fixed([settings.skip_cost, settings.pause_cost]),
             max_pause,
             tables.fixed([settings.beam, settings.word_beam]),
             min(MAX_LINKS, 1 + LINKS_A_NODE * (len(self._sources) - 1)),
@@ -114,7 +117,7 @@ class Search:
             nodes,
             self._arc_records(max_pause),
             *self._verifier_fields(),
-            tables.fixed([settings.gate, settings.patience]),
+            tables.fixed([settings.gate, settings.patience, settings.pair_odds]),
             -1 if self.wake_word is None else numbers[self.wake_word],
             round(rules.wake_seconds / FRAME_SECONDS),
             [tables.score_of(rules.thresholds[command]) for command in self.commands],

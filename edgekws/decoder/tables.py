@@ -19,13 +19,13 @@ CONTEXT_FRAMES = 5
 EVIDENCE = (
     "frame_cost", "state_cost", "worst_stretch", "last_stretch", "log_frames", "log_stretch", "lead", "background",
     "confidence", "speech", "speech_before", "speech_after", "rise", "fall", "over_floor", "log_takes", "agreement",
-    "log_variety", "speech_earlier", "over_earlier", "crest", "worst_syllable", "log_gain", "margin", "log_words",
-    "typed", "gap_speech", "overrun", "left_speech", "weakest_word", "weakest_slot", "mean_word",
+    "log_variety", "speech_earlier", "over_earlier", "crest", "worst_run", "best_stretch", "log_gain", "margin",
+    "log_words", "typed", "gap_speech", "overrun", "left_speech", "weakest_word", "weakest_slot", "mean_word",
 )  # fmt: skip
 WORD_EVIDENCE = (
-    "frame_cost", "state_cost", "worst_sound", "worst_syllable", "log_frames", "log_stretch", "lead", "background",
+    "frame_cost", "state_cost", "worst_sound", "worst_run", "log_frames", "log_stretch", "lead", "background",
     "confidence", "speech", "gap_speech", "below_peak", "log_takes", "agreement", "log_variety", "typed", "fills_slot",
-    "whole_cost", "whole_confidence", "whole_log_words",
+    "whole_cost", "whole_best", "whole_confidence", "whole_log_words",
 )  # fmt: skip
 WORD = np.dtype(
     [("start", np.int16), ("end", np.int16), ("score", np.int32), ("evidence", np.int16, len(WORD_EVIDENCE))],

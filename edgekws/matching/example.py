@@ -22,7 +22,7 @@ from .ranking import merits
 from .recent import MAX_WAIT_FRAMES, Recent
 
 # Search settings that are more lenient than in listening, as a place that is not proposed can never be ranked.
-LENIENT = {"reward": 0.38, "beam": 3.0, "gate": -0.03}
+LENIENT = {"reward": 0.38, "beam": 3.0, "gate": -0.03, "unsure_below": 0.0, "sure_above": 0.0}
 # Listening lowers the costs of frames that the encoder is unsure of. That is off here: with LENIENT's high reward,
 # any speech would match.
 PLAIN_SCORING = {"full_confidence": 0.001, "max_cost": 2.0}

@@ -1,6 +1,5 @@
 """A recognizer that follows the changes to its vocabulary folder."""
 
-import dataclasses
 import logging
 import os
 import threading
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..audio.conversion import RATE, check_rate, to_float
-from ..base.detection import Detection
+from ..base.detection import Detection, retimed
 from ..base.errors import EdgeKwsError, InputError
 from ..base.files import check_path
 from ..base.yaml_nodes import read_yaml
@@ -183,8 +182,7 @@ class LiveRecognizer:
 
     def _on_our_clock(self, detection: Detection) -> Detection:
         origin = self._current.origin / self._rate
-        start, end = (round(origin + edge, 3) for edge in (detection.start, detection.end))
-        return dataclasses.replace(detection, start=start, end=end)
+        return retimed(detection, lambda seconds: round(origin + seconds, 3))
 
 
 def _may_lack_commands(path: Path, error: InputError) -> bool:

@@ -20,6 +20,7 @@ from ..features.log_mel import FRAME, FRAME_SECONDS
 from ..vocabulary.thresholds import check_threshold
 from ..vocabulary.vocabulary import Vocabulary
 from .compiler import compile_search
+from .events import detection_of
 from .loading import LoadedVocabulary, load_vocabulary
 from .outbox import Outbox
 
@@ -121,7 +122,7 @@ class Recognizer:
         events["score"] = np.minimum.accumulate(events["score"])
         origin, length = -takes.LEAD_FRAMES * FRAME_SECONDS, len(samples) / RATE
         speaker = self._gate.speaker_in(pcm, *_frames(events[0])) if self._gate and len(events) else None
-        ranked = (replace(self._detection(event, origin, length), speaker=speaker) for event in events)
+        ranked = (replace(detection_of(event, self._search, origin, length), speaker=speaker) for event in events)
         return [detection for detection in ranked if detection.command not in self._counter_examples]
 
     def mute(self) -> None:
@@ -167,7 +168,7 @@ class Recognizer:
             self._gate.push(pcm)
         accepted, near_misses = [], []
         for event in np.frombuffer(packed, tables.EVENT) if packed else ():
-            detection = self._detection(event, self._origin, self._fed / self._converter.rate)
+            detection = detection_of(event, self._search, self._origin, self._fed / self._converter.rate)
             is_accepted = event["accepted"]
             if is_accepted and self._gate:
                 detection = replace(detection, speaker=self._gate.speaker(*_frames(event)))
@@ -177,18 +178,6 @@ class Recognizer:
             elif detection.command not in self._counter_examples:
                 near_misses.append(detection)
         return accepted, near_misses
-
-    def _detection(self, event: np.void, origin: float, latest: float) -> Detection:
-        path = self._search.path(event["arcs"][: event["word_count"]])
-        start, end = (min(max(0.0, origin + frame * FRAME_SECONDS), latest) for frame in _frames(event))
-        return Detection(
-            command=self._search.commands[event["command"]],
-            start=round(start, 3),
-            end=round(end, 3),
-            score=int(event["score"]) / tables.CERTAIN,
-            words=tuple(arc.word for arc in path),
-            slots=self._search.graph.slots(path),
-        )
 
 
 def reportable(recognizer: Recognizer) -> list[str]:

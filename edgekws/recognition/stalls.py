@@ -2,13 +2,12 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from ..audio.conversion import RATE
 from ..audio.levels import level_db
-from ..base.detection import Detection
+from ..base.detection import Detection, retimed
 
 STALL_SECONDS = 0.5
 MID_WORD_SECONDS = 1.0  # more, if the audio broke off in a loud sound, whose rest is probably on its way
@@ -55,7 +54,7 @@ class StallFiller:
         return self.on_input_clock(detections)
 
     def on_input_clock(self, detections: list[Detection]) -> list[Detection]:
-        return [replace(d, start=self._input_time(d.start), end=self._input_time(d.end)) for d in detections]
+        return [retimed(detection, self._input_time) for detection in detections]
 
     def _patience(self) -> float:
         is_mid_word = level_db(self._recent[-END_SAMPLES:]) > level_db(self._recent) - 3

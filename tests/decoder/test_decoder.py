@@ -18,17 +18,20 @@ REWARD, SKIP, STAY, PAUSE, WORD = 256, 48, 96, 128, 64  # Q10
 MAX_PAUSE = 2
 
 
-def make_core(graph, sizes, ranks, margin=0):
+def make_core(graph, sizes, ranks, margin=0, optional=None, **changes):
     chains = {word: Chain(np.zeros((n, 1)), np.full(n, STAY / 1024), 1, 0.0, 1.0) for word, n in sizes.items()}
+    for word, state in (optional or {}).items():
+        chains[word].stay_costs[state] *= -1
     costs = {"reward": REWARD, "skip_cost": SKIP, "pause_cost": PAUSE, "word_cost": WORD}
-    settings = replace(open_model().search, margin_frames=margin, **{name: q10 / 1024 for name, q10 in costs.items()})
+    plain = {"unsure_below": 0, "sure_above": 0, **{name: q10 / 1024 for name, q10 in costs.items()}}
+    settings = replace(open_model().search, margin_frames=margin, **plain | changes)
     search = Search(graph, {word: WordModel((chain,), chain.states) for word, chain in chains.items()}, settings)
     rules = Rules(dict.fromkeys(search.commands, 0.0), max_pause_seconds=MAX_PAUSE * 0.02)
     return search, Core(b"", b"", search.table(rules), ranks)
 
 
-def run(core, costs):
-    notes = np.tile([1024, 0, 1024, 0], (len(costs), 1))
+def run(core, costs, confidence=1024):
+    notes = np.tile([1024, 0, confidence, 0], (len(costs), 1))
     return np.frombuffer(core.feed_costs(np.hstack([notes, costs]).astype(np.int16)) + core.finish(), tables.EVENT)
 
 
@@ -112,6 +115,60 @@ def test_a_phrase_keeps_its_outer_margins_and_drops_those_between_its_words():
     assert (event["start"], event["end"], event["cost"]) == (0, 10, WORD - 10 * REWARD)
 
 
+def test_an_optional_state_is_skipped_for_nothing():
+    _, core = make_core(Graph((Arc(0, 1, "a"),), {1: "a"}), {"a": 5}, ranks=True, optional={"a": 2})
+    assert run(core, spoken([(0,), (1,), (3,), (4,)], 5))["cost"] == -4 * REWARD
+    assert run(core, spoken([(0,), (1,), (2,), (2,), (3,), (4,)], 5))["cost"] == STAY - 6 * REWARD
+
+
+@pytest.mark.parametrize(("confidence", "share"), [(400, 0), (512, 0), (768, 0.5), (1024, 1), (1500, 1)])
+def test_the_reward_fades_in_with_the_encoders_confidence(confidence, share):
+    _, core = make_core(Graph((Arc(0, 1, "a"),), {1: "a"}), {"a": 4}, ranks=True, unsure_below=0.5, sure_above=1)
+    assert run(core, spoken([(state,) for state in range(4)], 4), confidence)["cost"] == -4 * REWARD * share
+
+
+ROOMS = Graph((Arc(0, 1, "in"), Arc(1, 2, "hall", 0, "room", "hall"), Arc(1, 2, "den", 0, "room", "den")), {2: "go"})
+
+
+def test_each_word_has_its_times_its_costs_and_its_lead_over_other_values():
+    _, core = make_core(ROOMS, {"in": 6, "hall": 8, "den": 8}, ranks=False)
+    costs = spoken([None] * 3 + [(s,) for s in range(6)] + [None] * 2 + [(6 + s,) for s in range(8)] + [None] * 20, 22)
+    costs[range(11, 19), range(6, 14)], costs[range(11, 19), range(14, 22)] = 40, 90
+    (event,) = run(core, costs)
+    words = event["words"][: event["word_count"]]
+    evidence = dict(zip(tables.WORD_EVIDENCE, words["evidence"].T.tolist(), strict=True))
+    assert (event["start"], words[["start", "end"]].tolist()) == (3, [(0, 6), (8, 16)])
+    assert evidence["state_cost"] == [0, 40]
+    assert evidence["gap_speech"] == [0, 2 * 1024]
+    assert evidence["fills_slot"] == [0, 1024]
+    assert evidence["lead"][1] == event["evidence"][tables.EVIDENCE.index("margin")] == 8 * (90 - 40)
+
+
+def test_a_sentence_is_as_good_as_its_worst_word():
+    def linear(names, name, weight, bias):
+        return Verifier([-31] * len(names), [31] * len(names), [], [weight * (n == name) for n in names] + [bias])
+
+    verifiers = {
+        "word_verifier": linear(tables.WORD_EVIDENCE, "state_cost", -32, 2),
+        "verifier": linear(tables.EVIDENCE, "weakest_slot", 1, 0),
+    }
+    _, core = make_core(ROOMS, {"in": 6, "hall": 8, "den": 8}, ranks=False, size_penalty=0, **verifiers)
+    costs = spoken([(state,) for state in range(14)] + [None] * 20, 22)
+    costs[range(6, 14), range(6, 14)] = 128
+    (event,) = run(core, costs)
+    assert event["words"]["score"][:2] / tables.CERTAIN == pytest.approx([0.8, 0.2], abs=0.002)
+    assert event["score"] == event["words"]["score"][1]
+
+
+def test_a_sentence_that_was_turned_down_does_not_hide_the_next_try():
+    graph = Graph((Arc(0, 1, "a"), Arc(1, 2, "b")), {2: "pair"})
+    _, core = make_core(graph, {"a": 20, "b": 60}, ranks=False)
+    core.set_threshold(0, tables.CERTAIN)
+    core.keep_rejected(0)
+    costs = np.minimum(spoken(([(state,) for state in range(80)] + [None] * 10) * 2, 80), 300)
+    assert run(core, costs)[["start", "end"]].tolist() == [(0, 80), (90, 170)]
+
+
 @pytest.mark.parametrize(
     ("thresholds", "gap", "expected"),
     [
@@ -124,7 +181,7 @@ def test_a_phrase_keeps_its_outer_margins_and_drops_those_between_its_words():
 def test_a_wake_word_and_a_command_soon_after_it_vouch_for_each_other(thresholds, gap, expected):
     chain = Chain(np.zeros((8, 1)), np.full(8, STAY / 1024), 1, 0.0, 1.0)
     a_third = Verifier.constant(-1.0)
-    settings = replace(open_model().search, margin_frames=0, size_penalty=0, verifier=a_third)
+    settings = replace(open_model().search, margin_frames=0, size_penalty=0, verifier=a_third, pair_odds=3)
     graph = Graph((Arc(0, 1, "wake"), Arc(0, 2, "go")), {1: "wake", 2: "go"})
     search = Search(graph, dict.fromkeys(graph.commands, WordModel((chain,), chain.states)), settings, "wake")
     rules = Rules(dict(zip(graph.commands, thresholds, strict=True)), wake_seconds=5)

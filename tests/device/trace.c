@@ -26,6 +26,10 @@ static void add_frame_to_checksum(const EkwsListener *listener) {
 static void print_event(const EkwsEvent *event, void *context) {
   (void)context;
   add_to_checksum(event->evidence, EKWS_EVIDENCE_COUNT);
+  for (const EkwsWord *word = event->words; word < event->words + event->word_count; word++) {
+    add_to_checksum((int16_t[]){word->start, word->end, (int16_t)word->score}, 3);
+    add_to_checksum(word->evidence, EKWS_WORD_EVIDENCE_COUNT);
+  }
   add_to_checksum(event->arcs, event->word_count);
   printf("[%d,%d,%" PRId32 ",%" PRId32 ",%" PRId64 ",%" PRId64 ",%d],", event->command, event->accepted, event->score,
          event->cost, event->start, event->end, event->word_count);

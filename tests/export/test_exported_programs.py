@@ -135,6 +135,8 @@ def test_a_network_export_runs_without_edgekws(home, pcm, tmp_path, kind, runtim
         close = {
             key: pytest.approx(theirs[key], abs=0.1 if key == "end" else 0.03) for key in ("start", "end", "score")
         }
+        assert len(ours.pop("word_spans")) == len(theirs.pop("word_spans"))
+        assert ours.pop("slot_spans").keys() == theirs.pop("slot_spans").keys()
         assert ours == theirs | close
 
     # The JSON alone is enough to tell which word a stretch of embeddings is.

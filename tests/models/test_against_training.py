@@ -66,7 +66,7 @@ def test_fitting_recovers_known_odds_and_obeys_directions():
     truth = 3 * evidence[:, 0] - 2 * evidence[:, 1] - 1
     labels, weights = rng.random(len(truth)) < 1 / (1 + 2**-truth), np.ones(len(truth))
     assert np.abs(log2_odds(fit_verifier(evidence, labels, weights), evidence) - truth).mean() < 0.15
-    held = fit_verifier(evidence, labels, weights, 3, {tables.EVIDENCE[1]: 1})
+    held = fit_verifier(evidence, labels, weights, 3, [0, 1] + [0] * (len(tables.EVIDENCE) - 2))
     raised = evidence + np.eye(len(tables.EVIDENCE))[1]
     assert (log2_odds(held, raised) >= log2_odds(held, evidence) - 1e-9).all()
 
@@ -130,6 +130,7 @@ def test_the_shipped_text_model_predicts_what_pytorch_does(torch):
     network.learn_kinds([*[PAUSE] * REACH, *sounds, *[UNKNOWN] * REACH, language_traits(word.language)])
     windows = [[*range(at, at + 2 * REACH + 1), len(sounds) + 2 * REACH] for at in range(len(sounds))]
     vectors, expected = (output.detach().numpy() for output in network(torch.tensor(windows)))
-    shipped = TextModel(np.load(open_model().bundle.folder / "text_model.npz")).predict(word, PAUSE, UNKNOWN)
+    model = TextModel(np.load(open_model().bundle.folder / "text_model.npz"))
+    shipped = model.predict(word, [([PAUSE] * REACH, [UNKNOWN] * REACH)])
     assert shipped.vectors == pytest.approx(vectors, abs=0.003)
     assert np.log(shipped.lengths) == pytest.approx(expected[:, 0], abs=0.01)

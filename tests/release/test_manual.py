@@ -92,6 +92,7 @@ def desk(recordings, kitchen, tmp_path, monkeypatch):
     shutil.copytree(recordings, tmp_path, dirs_exist_ok=True)
     shutil.copytree(kitchen, tmp_path / "lamp")
     (tmp_path / "my-model").symlink_to(bundle.DEFAULT)
+    (tmp_path / "coffee_maker.yaml").write_text("context: {expressions: {brew: ['[make, brew] (some) coffee']}}")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("NOTIFY_SOCKET", "")
     for module in ("edgekws.recognition.listening", "edgekws.cli.inputs"):

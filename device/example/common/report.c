@@ -40,21 +40,30 @@ static int fills(const EkwsEvent *event, int word, const char *slot) {
   return filled && !strcmp(filled, slot);
 }
 
+/* The slot that this word is the first to fill, or NULL. */
+static const char *new_slot(const EkwsEvent *event, int word) {
+  const char *slot = vocabulary_arcs[event->arcs[word]].slot;
+  for (int earlier = 0; slot && earlier < word; earlier++)
+    if (fills(event, earlier, slot)) return NULL;
+  return slot;
+}
+
+static void write_key(const char *name, int is_first) {
+  board_write(is_first ? "\"" : ", \"");
+  write_escaped(name);
+  board_write("\": ");
+}
+
 /* A slot's value is the values of all the words that fill it, joined. */
 static void write_slots(const EkwsEvent *event) {
-  const char *opening = "\"";
-  for (int word = 0; word < event->word_count; word++) {
-    const char *slot = vocabulary_arcs[event->arcs[word]].slot;
-    int first = 0;
-    while (slot && !fills(event, first, slot)) first++;
-    if (!slot || first < word) continue;
-    board_write(opening);
-    write_escaped(slot);
-    board_write("\": \"");
+  for (int word = 0, written = 0; word < event->word_count; word++) {
+    const char *slot = new_slot(event, word);
+    if (!slot) continue;
+    write_key(slot, !written++);
+    board_write("\"");
     for (int part = word; part < event->word_count; part++)
       if (fills(event, part, slot)) write_escaped(vocabulary_arcs[event->arcs[part]].value);
     board_write("\"");
-    opening = ", \"";
   }
 }
 
@@ -70,19 +79,54 @@ static void write_score(int32_t score) {
   report_number((scaled + EKWS_CERTAIN / 2 - 1 + scaled / EKWS_CERTAIN % 2) / EKWS_CERTAIN, 4);
 }
 
+static void write_times(int64_t start, int64_t end, int32_t score, const int64_t *samples_read) {
+  board_write("\"start\": ");
+  write_seconds(start, samples_read);
+  board_write(", \"end\": ");
+  write_seconds(end, samples_read);
+  board_write(", \"score\": ");
+  write_score(score);
+}
+
+static void write_word_spans(const EkwsEvent *event, const int64_t *samples_read) {
+  for (const EkwsWord *word = event->words; word < event->words + event->word_count; word++) {
+    board_write(word == event->words ? "{" : ", {");
+    write_times(event->start + word->start, event->start + word->end, word->score, samples_read);
+    board_write("}");
+  }
+}
+
+/* A slot lasts from its first word to its last, and scores as its worst. */
+static void write_slot_spans(const EkwsEvent *event, const int64_t *samples_read) {
+  for (int word = 0, written = 0; word < event->word_count; word++) {
+    const char *slot = new_slot(event, word);
+    if (!slot) continue;
+    int32_t end = 0, score = EKWS_CERTAIN;
+    for (int part = word; part < event->word_count; part++) {
+      if (!fills(event, part, slot)) continue;
+      end = event->words[part].end;
+      score = event->words[part].score < score ? event->words[part].score : score;
+    }
+    write_key(slot, !written++);
+    board_write("{");
+    write_times(event->start + event->words[word].start, event->start + end, score, samples_read);
+    board_write("}");
+  }
+}
+
 void report_event(const EkwsEvent *event, void *samples_read) {
   if (!event->accepted) return;
   board_write("{\"command\": \"");
   write_escaped(vocabulary_commands[event->command]);
-  board_write("\", \"start\": ");
-  write_seconds(event->start, samples_read);
-  board_write(", \"end\": ");
-  write_seconds(event->end, samples_read);
-  board_write(", \"score\": ");
-  write_score(event->score);
+  board_write("\", ");
+  write_times(event->start, event->end, event->score, samples_read);
   board_write(", \"words\": [");
   write_words(event);
   board_write("], \"slots\": {");
   write_slots(event);
+  board_write("}, \"word_spans\": [");
+  write_word_spans(event, samples_read);
+  board_write("], \"slot_spans\": {");
+  write_slot_spans(event, samples_read);
   board_write("}}\n");
 }

@@ -1,0 +1,42 @@
+"""The C core's events as detections."""
+
+import numpy as np
+
+from ..base.detection import Detection, Span
+from ..decoder import tables
+from ..decoder.search import Search
+from ..features.log_mel import FRAME_SECONDS
+
+DOUBTFUL_BELOW = 0.5  # a slot that is likelier wrong than right
+
+
+def detection_of(event: np.void, search: Search, origin: float, latest: float) -> Detection:
+    """`origin` is the time of the search's first frame, and `latest` that of the end of the audio."""
+
+    def seconds(frame: int) -> float:
+        return round(min(max(0.0, origin + frame * FRAME_SECONDS), latest), 3)
+
+    count, first = event["word_count"], int(event["start"])
+    path = search.path(event["arcs"][:count])
+    words = [
+        Span(start=seconds(first + start), end=seconds(first + end), score=score / tables.CERTAIN)
+        for start, end, score in event["words"][["start", "end", "score"]][:count].tolist()
+    ]
+    slots: dict[str, Span] = {}
+    for arc, word in zip(path, words, strict=True):
+        if arc.slot is not None:
+            so_far = slots.get(arc.slot, word)
+            slots[arc.slot] = Span(start=so_far.start, end=word.end, score=min(so_far.score, word.score))
+    doubts = {slot: span.score for slot, span in slots.items() if span.score < DOUBTFUL_BELOW}
+    is_doubted = doubts and not event["accepted"] and search.judges_words
+    return Detection(
+        command=search.commands[event["command"]],
+        start=seconds(first),
+        end=seconds(int(event["end"])),
+        score=int(event["score"]) / tables.CERTAIN,
+        words=tuple(arc.word for arc in path),
+        slots=search.graph.slots(path),
+        word_spans=tuple(words),
+        slot_spans=slots,
+        doubtful_slot=min(doubts, key=doubts.__getitem__) if is_doubted else None,
+    )
