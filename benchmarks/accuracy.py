@@ -6,6 +6,8 @@ typed      ten typed commands in Arabic or Mandarin, or six in English
 twins      Mandarin near pairs in the enroller's voice: how often the twin that is not enrolled is accepted, and how
            often the right one is heard when both are enrolled
 sentences  coffee orders under a typed grammar; every slot must be right
+unlisted   the same, with one value taken out of each list: how often an order that uses one is reported all the same,
+           and how often a near miss then names a slot that lost its value
 alarms     reports during read English, for vocabularies of takes, of typed commands and of typed sentences
 
 A clip counts as heard if its command, and nothing else, is reported by 1.2 s after its end. The conditions are quiet
@@ -18,9 +20,10 @@ import json
 import tempfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import public_data
@@ -28,11 +31,11 @@ from public_data import SpokenWords
 from scenes import CONDITIONS, Surroundings, levelled, read
 from spoken_words import percent, pick
 
-from edgekws import EdgeKwsError, Recognizer, Vocabulary
+from edgekws import Detection, EdgeKwsError, Recognizer, Vocabulary
 from edgekws.audio.conversion import RATE
 
 COMMANDS, TAKES = 10, 3
-MEASURES = ("own", "strangers", "typed", "twins", "sentences", "alarms")
+MEASURES = ("own", "strangers", "typed", "twins", "sentences", "unlisted", "alarms")
 ORDER_OPENINGS = "brew | can I get | can I have | may I have | get me | give me | make me | I want | I'd like"
 
 
@@ -46,8 +49,8 @@ class Effort:
 FULL, QUICK = Effort(30, 1000, 10), Effort(10, 60, 0.75)
 
 
-def order_settings(orders: Mapping[Path, Mapping[str, str]]) -> dict[str, object]:
-    """Each slot takes the values that the labels give it. Size, roast and shots may come in any order."""
+def order_settings(orders: Mapping[Path, Mapping[str, str]], without: Mapping[str, str]) -> dict[str, Any]:
+    """Each slot takes the values that the labels give it, but for one. Size, roast and shots may come in any order."""
     slots = defaultdict(set)
     for labels in orders.values():
         for slot, value in labels.items():
@@ -57,7 +60,7 @@ def order_settings(orders: Mapping[Path, Mapping[str, str]]) -> dict[str, object
     additions = "<milkAmount> [and <sugarAmount>] | <sugarAmount> [and <milkAmount>]"
     return {
         "language": "en",
-        "slots": {slot: sorted(values) for slot, values in slots.items()},
+        "slots": {slot: sorted(values - {without.get(slot)}) for slot, values in slots.items()},
         "phrases": {"order": f"({ORDER_OPENINGS}) (a | an) [{details}] <coffeeDrink> [with ({additions})]"},
     }
 
@@ -124,6 +127,22 @@ class Benchmark:
                     for path, heard in zip(clips, reports, strict=True)
                 ]
 
+    def unlisted(self) -> None:
+        for number in range(self._effort.vocabularies // 5):
+            rng, near_misses = _rng("unlisted", number), list[Detection]()
+            lists = order_settings(self._orders, {})["slots"]
+            without = {slot: pick(values, 1, rng)[0] for slot, values in lists.items()}
+            recognizer = self._order_recognizer(without, near_misses.append)
+            paths = [path for path, slots in sorted(self._orders.items()) if slots.items() & without.items()]
+            for path in pick(paths, self._effort.orders // 2, rng):
+                near_misses.clear()
+                (heard,) = self._surroundings.play(recognizer, [path], CONDITIONS["quiet"], rng)
+                missing = {slot for slot, _ in self._orders[path].items() & without.items()}
+                self.marks["unlisted entry, reported"]["quiet"].append(bool(heard))
+                self.marks["unlisted entry, slot named"]["quiet"].append(
+                    any(miss.doubtful_slot in missing for miss in near_misses)
+                )
+
     def alarms(self) -> None:
         self._count_alarms("takes", [enrolment.recognizer for *_, enrolment in self._enrolments()])
         self._count_alarms("typed", [recognizer for *_, recognizer in self._typed_vocabularies()])
@@ -189,10 +208,12 @@ class Benchmark:
                     vocabulary.enroll_text(word, language=words.language)
                 yield words, number, commands, Recognizer(vocabulary)
 
-    def _order_recognizer(self) -> Recognizer:
+    def _order_recognizer(
+        self, without: Mapping[str, str] | None = None, on_near_miss: Callable[[Detection], object] | None = None
+    ) -> Recognizer:
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "settings.yaml").write_text(json.dumps(order_settings(self._orders)))
-            return Recognizer(Vocabulary(folder, model=self._model))
+            Path(folder, "settings.yaml").write_text(json.dumps(order_settings(self._orders, without or {})))
+            return Recognizer(Vocabulary(folder, model=self._model), on_near_miss=on_near_miss)
 
 
 def _clips_of(

@@ -1,14 +1,13 @@
 """Fit the network that turns a candidate's evidence into calibrated odds."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import optimize, special
 
-from edgekws.decoder.tables import EVIDENCE
 from edgekws.decoder.verifier import Verifier
 
-DECAY = 1e-4
+DECAY = 2e-4
 ITERATIONS = 300
 
 
@@ -17,19 +16,19 @@ def fit_verifier(
     labels: np.ndarray,
     weights: np.ndarray,
     hidden_units: int = 0,
-    directions: Mapping[str, int] | None = None,
+    directions: Sequence[int] | None = None,
     offsets: np.ndarray | float = 0.0,
 ) -> Verifier:
-    """Weighted logistic regression on (candidates, EVIDENCE) in real units; a label is true for a right candidate.
+    """Weighted logistic regression on (candidates, inputs) in real units; a label is true for a right candidate.
 
-    `directions` gives +1 for evidence that may only raise the score, and -1 for what may only lower it. That keeps the
-    score sensible on recordings unlike these. `offsets` are log2 odds that the search adds by itself.
+    `directions` has +1 for each input that may only raise the score, and -1 for what may only lower it. That keeps
+    the score sensible on recordings unlike these. `offsets` are log2 odds that the search adds by itself.
     """
     lowest, highest = np.percentile(evidence, [0.01, 99.99], axis=0)
     mean, spread = evidence.mean(0), evidence.std(0) + 1e-3
     inputs = np.column_stack([(evidence.clip(lowest, highest) - mean) / spread, np.ones(len(evidence))])
     inputs, share = inputs.astype(np.float32), (weights / weights.sum()).astype(np.float32)
-    signs = np.array([(directions or {}).get(name, 0) for name in EVIDENCE] + [0])
+    signs = np.array([*(directions or [0] * len(mean)), 0])
     # Row 0 is the direct path. A unit's output weight is fixed at ±1, as its inputs' weights can carry any scale.
     outputs = np.where(np.arange(1 + hidden_units) % 3, -1, 1).astype(np.float32)
     allowed = outputs[:, None] * signs
@@ -40,7 +39,7 @@ def fit_verifier(
         passing = (sums > 0) | (np.arange(len(rows)) == 0)
         log_odds = ((sums * passing) @ outputs + offsets * np.log(2)).astype(np.float64)
         slopes = (share * (special.expit(log_odds) - labels)).astype(np.float32)
-        penalised = rows * np.r_[np.ones(len(EVIDENCE)), 0] * np.r_[0.1, np.ones(hidden_units)][:, None] * DECAY
+        penalised = rows * np.r_[np.ones(len(mean)), 0] * np.r_[0.1, np.ones(hidden_units)][:, None] * DECAY
         value = share @ (np.logaddexp(0, log_odds) - labels * log_odds) + (penalised * rows).sum() / 2
         return 100 * value, 100 * ((passing * slopes[:, None] * outputs).T @ inputs + penalised).ravel()
 
@@ -58,5 +57,5 @@ def fit_verifier(
 def log2_odds(verifier: Verifier, evidence: np.ndarray) -> np.ndarray:
     """What device/core/verifier.c computes, in floating point."""
     inputs = np.column_stack([evidence.clip(verifier.lowest, verifier.highest), np.ones(len(evidence))])
-    hidden = np.reshape(verifier.hidden, (-1, len(EVIDENCE) + 2))
+    hidden = np.reshape(verifier.hidden, (-1, len(verifier.lowest) + 2))
     return inputs @ verifier.direct + np.maximum(0, inputs @ hidden[:, :-1].T) @ hidden[:, -1]

@@ -1,6 +1,11 @@
-"""Train the default encoder from corpus folders and write its bundle. A stopped run goes on where it was."""
+"""Train the default model further, and write its bundle. A stopped run goes on where it was.
+
+python -m edgekws.models.encoder train CORPORA WORK    all stages; the weights end up in WORK/weights.npz
+python -m edgekws.models.encoder calibrate WORK        the bundle of those weights, with all that is fitted to them
+"""
 
 import argparse
+import shutil
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -8,45 +13,19 @@ from typing import Any
 
 import torch
 from ruamel.yaml import YAML
-from tqdm import trange
 
-from edgekws.acoustic.bundle import Bundle
-from edgekws.acoustic.encoder import EncoderModel
+from edgekws.acoustic.bundle import DEFAULT
 
-from . import calibrate, labels, lexicons, package, pitch, prepare, teacher, train, weights
+from ..speakers import __main__ as speakers
+from . import calibrate, labels, pitch, prepare, teacher, train, weights
 from .store import Store
-from .trials import Simulator
 
 RECIPE = Path(__file__).with_name("recipe.yaml")
 
 
-def write_calibrated(store: Store, recipe: dict[str, Any], trained: Path, out: Path) -> None:
-    settings, draft = recipe["calibration"], store.folder / "uncalibrated"
-    files = package.encoder_files(store, recipe, trained)
-    package.write(draft, recipe, files | package.verifier_files(calibrate.SILENT, None))
-    model = EncoderModel(Bundle(draft))
-    simulator = Simulator(store, model, lexicons.build(store, recipe["seed"]), recipe["seed"])
-    background = simulator.background(settings["background_hours"])
-    trials = (simulator.trial() for _ in trange(settings["trials"], desc="calibration"))
-    outcomes = calibrate.run_trials(trials, model, background, settings["minutes_a_trial"])
-    verifier = calibrate.fit(outcomes, settings, model.search.size_penalty)
-    package.write(out, recipe, files | package.verifier_files(verifier, None))
-    for group, members in calibrate.groups(outcomes).items():
-        print(f"{group}: {calibrate.report(members, verifier, model.search.size_penalty)}")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser("python -m edgekws.models.encoder", description=__doc__)
-    parser.add_argument("corpora", type=Path, help="the folder that holds the recipe's corpora")
-    parser.add_argument("work", type=Path, help="for about 15 GB of intermediate files")
-    parser.add_argument("--out", type=Path, required=True, help="the bundle to write")
-    parser.add_argument("--recipe", type=Path, default=RECIPE)
-    parser.add_argument("--start-from", type=Path, default=weights.SHIPPED, help="the weights to train further")
-    parser.add_argument("--threads", type=int, default=1, help="more only help on cores that are otherwise idle")
-    arguments = parser.parse_args()
-    recipe, work = YAML(typ="safe").load(arguments.recipe), arguments.work
+def _train(arguments: argparse.Namespace, recipe: dict[str, Any]) -> None:
+    work, start = arguments.work, arguments.work / "start.npz"
     work.mkdir(parents=True, exist_ok=True)
-    start = work / "start.npz"
 
     def label() -> None:
         encoder, text = weights.load(arguments.start_from)
@@ -63,10 +42,37 @@ def main() -> None:
         if (done := work / f"{name}.done").exists():
             print(f"{name}: done already; delete {done} to run it again", file=sys.stderr)
         else:
-            torch.set_num_threads(arguments.threads)
             stage()
             done.touch()
-    write_calibrated(Store(work), recipe, work / "weights.npz", arguments.out)
+
+
+def _calibrate(arguments: argparse.Namespace, recipe: dict[str, Any]) -> None:
+    trained = arguments.weights or arguments.work / "weights.npz"
+    calibrate.run(Store(arguments.work), recipe, trained, arguments.out, arguments.cores)
+    if arguments.out.resolve() == DEFAULT.resolve():  # searching and comparing always use the default model
+        if trained.resolve() != weights.SHIPPED.resolve():
+            shutil.copy(trained, weights.SHIPPED)
+        speakers.main(["calibrate", str(arguments.work)])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    jobs = parser.add_subparsers(required=True)
+    training, calibrating = jobs.add_parser("train"), jobs.add_parser("calibrate")
+    training.add_argument("corpora", type=Path, help="the folder that holds the recipe's corpora")
+    training.add_argument("--start-from", type=Path, default=weights.SHIPPED, help="the weights to train further")
+    calibrating.add_argument("--weights", type=Path, help="in place of WORK/weights.npz")
+    calibrating.add_argument(
+        "--out", type=Path, default=DEFAULT, help="the bundle to write (default: the installed one)"
+    )
+    for job, function in ((training, _train), (calibrating, _calibrate)):
+        job.add_argument("work", type=Path, help="for about 10 GB of intermediate files")
+        job.add_argument("--recipe", type=Path, default=RECIPE)
+        job.add_argument("--cores", type=int, default=1, help="more only help if they are otherwise idle")
+        job.set_defaults(run=function)
+    arguments = parser.parse_args()
+    torch.set_num_threads(arguments.cores)
+    arguments.run(arguments, YAML(typ="safe").load(arguments.recipe))
 
 
 if __name__ == "__main__":

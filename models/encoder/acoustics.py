@@ -7,6 +7,7 @@ from .store import RATE, Store
 
 ROOM_SAMPLES = 9600
 NOISE_SAMPLES = 4 * RATE
+NOISE_SHARES = (0.15, 0.11, 0.24, 0.5)  # recorded noise, music, crowds, and what is altered or made up
 NOISE_RIPPLE = (4, 3, 3, 2, 2, 1.5, 1.5, 1, 1, 1, 1, 1)
 MICROPHONE_RIPPLE = (4, 2.5, 2, 1.5, 1, 1)
 
@@ -71,6 +72,10 @@ def _clatter(rng: np.random.Generator, size: int) -> np.ndarray:
     return _recolour(rng, sound)
 
 
+def _end_to_end(sounds: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([sound / (sound.std() + 1e-6) for sound in sounds], dtype=np.float32)
+
+
 class Acoustics:
     """Draws disturbances from banks made once. Every noise comes at unit level."""
 
@@ -81,10 +86,10 @@ class Acoustics:
         # An hour of recordings is soon learnt by heart, so most noise is altered or made up.
         made = [_steady_noise(rng, NOISE_SAMPLES) for _ in range(900)]
         made += [self._altered(self._recorded) for _ in range(1000)] + [self._altered(self._music) for _ in range(300)]
-        made += [self._crowd() for _ in range(350)] + [_clatter(rng, NOISE_SAMPLES) for _ in range(400)]
+        made += [_clatter(rng, NOISE_SAMPLES) for _ in range(400)]
         made += [_notes(rng, NOISE_SAMPLES // 2) for _ in range(200)]
-        order = rng.permutation(len(made))
-        self._made = np.concatenate([made[i] / (made[i].std() + 1e-6) for i in order], dtype=np.float32)
+        self._made = _end_to_end([made[index] for index in rng.permutation(len(made))])
+        self._crowds = _end_to_end([self._crowd() for _ in range(700)])
 
     def _altered(self, bank: np.ndarray) -> np.ndarray:
         """One or two recordings, at another speed and in another colour."""
@@ -96,8 +101,13 @@ class Acoustics:
         return _recolour(rng, sound)
 
     def _crowd(self) -> np.ndarray:
-        voices = np.sum([self.talker(NOISE_SAMPLES) for _ in range(self._rng.integers(4, 16))], axis=0)
-        return _recolour(self._rng, self.reverberate(voices))
+        """People talking some way off, a few nearer than the rest, often over other noise, as in a café."""
+        rng = self._rng
+        gains = 10 ** rng.uniform(-0.5, 0, int(2 ** rng.uniform(1.6, 4)))
+        voices = np.sum([self.talker(NOISE_SAMPLES) * np.float32(gain) for gain in gains], axis=0)
+        voices = self.reverberate(self.reverberate(voices) if rng.random() < 0.6 else voices)
+        rest = self._excerpt(self._recorded, NOISE_SAMPLES) * np.float32(10 ** rng.uniform(-1, 0))
+        return _recolour(rng, voices / voices.std() + rest)
 
     def _excerpt(self, bank: np.ndarray, size: int) -> np.ndarray:
         start = self._rng.integers(len(bank) - size)
@@ -107,11 +117,12 @@ class Acoustics:
     def talker(self, size: int) -> np.ndarray:
         return self._excerpt(self._speech, size)
 
+    def babble(self, size: int) -> np.ndarray:
+        return self._excerpt(self._crowds, size)
+
     def noise(self, size: int) -> np.ndarray:
-        kind = self._rng.random()
-        if kind < 0.05:
-            return np.sum([self.talker(size) for _ in range(6)], axis=0) / np.float32(np.sqrt(6))
-        return self._excerpt(self._recorded if kind < 0.22 else self._music if kind < 0.33 else self._made, size)
+        banks = (self._recorded, self._music, self._crowds, self._made)
+        return self._excerpt(banks[np.searchsorted(np.cumsum(NOISE_SHARES), self._rng.random())], size)
 
     def reverberate(self, audio: np.ndarray) -> np.ndarray:
         size = fft.next_fast_len(len(audio) + ROOM_SAMPLES, real=True)

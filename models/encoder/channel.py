@@ -33,7 +33,7 @@ def _codec(audio: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 def _gate(audio: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     steps = audio.reshape(-1, STEP)
     is_open = steps.std(axis=1) > 10 ** (-rng.uniform(7, 25) / 20)
-    if hold := int(max(0, rng.integers(-8, 8))):
+    if hold := max(0, int(rng.integers(-8, 8))):
         is_open = ndimage.maximum_filter1d(is_open, 2 * hold + 1, origin=hold)
     return (steps * is_open[:, None]).ravel()
 
@@ -50,9 +50,10 @@ FAULTS: tuple[tuple[Callable[[np.ndarray, np.random.Generator], np.ndarray], flo
 )  # fmt: skip
 
 
-def damage(audio: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Takes whole frames of audio whose speech is at unit level."""
-    for fault, share in FAULTS:
-        if rng.random() < share:
-            audio = fault(audio, rng)
+def damage(audio: np.ndarray, rng: np.random.Generator, surely: bool = False) -> np.ndarray:
+    """Takes whole frames of audio whose speech is at unit level. Does exactly one thing to it if `surely`."""
+    shares = np.array([share for _, share in FAULTS])
+    for number in [rng.choice(len(FAULTS), p=shares / shares.sum())] if surely else range(len(FAULTS)):
+        if surely or rng.random() < shares[number]:
+            audio = FAULTS[number][0](audio, rng)
     return audio

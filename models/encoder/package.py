@@ -63,13 +63,13 @@ def verifier_files(verifier: Verifier, word_verifier: Verifier | None) -> dict[s
     return {name: json.dumps(asdict(one)).encode() for name, one in both.items() if one}
 
 
-def write(folder: Path, recipe: dict[str, Any], files: dict[str, bytes]) -> None:
+def write(folder: Path, bundle: dict[str, Any], files: dict[str, bytes]) -> None:
     settings = {
         "kind": "encoder",
         "front_end": {"rate": features.RATE, "window": features.WINDOW, "hop": features.HOP, "bands": features.BANDS},
         "delay_frames": DELAY_FRAMES,
         "phones": " ".join(PHONES),
         "articulation": " ".join(ARTICULATION),
-        **recipe["bundle"],
+        **bundle,
     }
     write_bundle(folder, settings, files)

@@ -14,19 +14,23 @@ speech:                # share: the part of the training examples drawn from a c
 noise: [esc-10, household, ambience]
 music: [free-music, naev-music]
 rooms: [aachen-rooms, ir-library]
-training: {steps: 10000, batch: 32, learning_rate: 0.003}
+training: {steps: 7000, batch: 32, learning_rate: 0.003}
 units: 256
 bundle:
-  scoring: {speech_below: 0.5, silence_above: 0.9, full_confidence: 0.8, max_cost: 0.5}
+  scoring: {speech_below: 0.5, silence_above: 0.9, full_confidence: 1.1, max_cost: 0.5}
   margin_frames: 3
   confusable_above: 0.8
   word_models: {stay_cost: 0.12, pause_stay_cost: 0.03, alike_above: 0.5}
-  typed_words: {slowness_alone: 1.2, slowness_in_phrase: 1.0, stay_cost: 0.06, same_above: 0.95}
-  search: {reward: 0.21, skip_cost: 0.04, pause_cost: 0.15, word_cost: 0.1, beam: 2.0, word_beam: 6.0, gate: -0.03,
-           patience: 1.0, size_penalty: 0.5}
+  typed_words: {slowness_alone: 1.0, slowness_in_phrase: 0.9, stay_cost: 0.08, same_above: 0.95}
+  search: {reward: 0.26, unsure_below: 0.45, sure_above: 0.95, skip_cost: 0.04, pause_cost: 0.15, word_cost: 0.1,
+           beam: 2.5, word_beam: 6.0, gate: -0.03, patience: 1.0, size_penalty: 0.5}
 calibration:
-  trials: 640
+  users: 1100          # simulated; most have two vocabularies, which hear the same scenes
+  shares: {commands: 0.7, sentences: 0.24, phrases: 0.06}
+  talk: [common-voice, common-voice-en, common-voice-zh]
   background_hours: 4
-  minutes_a_trial: 18
-  hidden_units: 24
-  costs: {wrong: 3, other: 1, twin: 2, alarm: 0.06}   # against one miss; an alarm an hour against a share of all commands
+  minutes_a_trial: 7
+  hidden_units: 32
+  costs: {wrong: 3, other: 1, twin: 2.5, alarm: 0.1}   # against one miss; an alarm an hour against a share of all commands
+  # Times the costs of reporting the wrong thing. The made-up phrases are full of look-alikes, as real ones are not.
+  strictness: {typed sentences: 0.3, spoken phrases: 0.4, own voice: 2, strangers: 0.7}

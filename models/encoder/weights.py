@@ -1,6 +1,7 @@
 """The encoder's and the text model's weights in one file, from which training can go on."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -19,17 +20,23 @@ def split(path: Path) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
         return encoder, {name.removeprefix(TEXT): arrays[name] for name in arrays if name not in encoder}
 
 
+def _tensors(arrays: dict[str, np.ndarray]) -> dict[str, torch.Tensor]:
+    return {name: torch.from_numpy(array) for name, array in arrays.items()}
+
+
 def load(path: Path) -> tuple[Encoder, TextNetwork | None]:
     (encoder_arrays, text_arrays), encoder = split(path), Encoder()
-    text = TextNetwork(text_arrays.pop("traits").tolist()) if text_arrays else None
-    for network, arrays in ((encoder, encoder_arrays), (text, text_arrays)):
-        if network:
-            network.load_state_dict({name: torch.from_numpy(array) for name, array in arrays.items()})
+    encoder.load_state_dict(_tensors(encoder_arrays))
+    if not text_arrays:
+        return encoder, None
+    text = TextNetwork(text_arrays.pop("traits").tolist())
+    text.load_state_dict(_tensors(text_arrays))
     return encoder, text
 
 
 def save(path: Path, encoder: Encoder, text: TextNetwork) -> None:
     tensors = encoder.state_dict() | text.state_dict(prefix=TEXT)
-    arrays = {name: tensor.numpy() for name, tensor in tensors.items()} | {f"{TEXT}traits": np.array(text.traits)}
+    arrays: dict[str, Any] = {name: tensor.numpy() for name, tensor in tensors.items()}
+    arrays[f"{TEXT}traits"] = np.array(text.traits)
     np.savez(unfinished := path.with_name(f"unfinished-{path.name}"), **arrays)
     unfinished.replace(path)

@@ -41,13 +41,13 @@ def _train(store: Store, recipe: dict[str, Any]) -> dict[str, bytes]:
     return {NETWORK: _archive(*(layer.astype(np.float16) for layer in layers)), MIXTURE: _archive(**arrays)}
 
 
-def main() -> None:
+def main(command_line: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("stage", choices=["train", "calibrate"])
     parser.add_argument("work", type=Path)
     parser.add_argument("--recipe", type=Path, default=Path(__file__).with_name("recipe.yaml"))
     parser.add_argument("--bundle", type=Path, default=FOLDER, help="the folder to write (default: the installed one)")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(command_line)
     recipe, store = YAML(typ="safe").load(arguments.recipe), Store(arguments.work)
     if arguments.stage == "train":
         write_bundle(arguments.bundle, {"kind": "speakers"}, _train(store, recipe))

@@ -106,4 +106,4 @@ def calibrate(model: Model, corpus: Corpus) -> Verifier:
         raise InputError("the trained model recognises none of the corpus's words; check the recordings and the recipe")
     evidence, labels = map(np.array, zip(*found, strict=True))
     used = evidence * np.isin(tables.EVIDENCE, list(DIRECTIONS))
-    return fit_verifier(used, labels, np.ones(len(labels)), directions=DIRECTIONS)
+    return fit_verifier(used, labels, np.ones(len(labels)), directions=[DIRECTIONS.get(n, 0) for n in tables.EVIDENCE])
