@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
-@dataclass(frozen=True, kw_only=True)
-class Span:
+class Span(NamedTuple):
     """When a word or a slot of a detection was said, and how likely it is to be right, from 0 to 1."""
 
     start: float
@@ -13,8 +16,22 @@ class Span:
     score: float
 
 
+@dataclass
+class Clip:
+    pcm: "np.ndarray | None"  # until the recognizer lets it go
+
+
+class _HasClip:
+    """Its audio is in a slot, so that `vars`, `asdict` and pickling see only a detection's fields."""
+
+    __slots__ = ("_clip",)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__
+
+
 @dataclass(frozen=True, kw_only=True)
-class Detection:
+class Detection(_HasClip):
     """A command that was heard. Times are seconds of the stream; the score runs from 0 to 1.
 
     For a phrase, `command` is the phrase's name, `words` the commands that were said, and `slots` their values.
@@ -38,12 +55,22 @@ def retimed(detection: Detection, clock: Callable[[float], float]) -> Detection:
     """With each of its times put through `clock`."""
 
     def moved(span: Span) -> Span:
-        return replace(span, start=clock(span.start), end=clock(span.end))
+        return span._replace(start=clock(span.start), end=clock(span.end))
 
-    return replace(
+    result = replace(
         detection,
         start=clock(detection.start),
         end=clock(detection.end),
         word_spans=tuple(map(moved, detection.word_spans)),
         slot_spans={slot: moved(span) for slot, span in detection.slot_spans.items()},
     )
+    return with_clip(result, clip_of(detection))
+
+
+def clip_of(detection: Detection) -> Clip | None:
+    return getattr(detection, "_clip", None)
+
+
+def with_clip(detection: Detection, clip: Clip | None) -> Detection:
+    object.__setattr__(detection, "_clip", clip)
+    return detection

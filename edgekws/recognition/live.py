@@ -100,11 +100,6 @@ class LiveRecognizer:
     def activate(self, commands: Iterable[str] | None) -> None:
         self._active = check_active(commands, self.commands)
 
-    def audio_between(self, start: float, end: float) -> np.ndarray:
-        """What is still kept of these seconds of the stream. For the thread that feeds."""
-        pieces = self._history.between(round(start * self._rate), round(end * self._rate))
-        return np.concatenate(pieces) if pieces else np.zeros(0, np.float32)
-
     def reload(self) -> bool:
         """Load the folder now, from any thread. Returns False if it is broken, and the last good state stays."""
         with self._loading:

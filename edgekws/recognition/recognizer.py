@@ -19,6 +19,7 @@ from ..decoder import tables
 from ..features.log_mel import FRAME, FRAME_SECONDS
 from ..vocabulary.thresholds import check_threshold
 from ..vocabulary.vocabulary import Vocabulary
+from .clips import Clips
 from .compiler import compile_search
 from .events import detection_of
 from .loading import LoadedVocabulary, load_vocabulary
@@ -62,7 +63,7 @@ class Recognizer:
             raise InputError(f"there is no back end {backend!r}; choose one of {', '.join(BACKENDS)}")
         if on_near_miss is not None and not callable(on_near_miss):
             raise InputError(f"on_near_miss must be a function, not {type(on_near_miss).__name__}")
-        self._backend, self._outbox = backend, Outbox(on_near_miss)
+        self._backend, self._outbox, self._clips = backend, Outbox(on_near_miss), Clips()
         self._converter = conversion.Converter(sample_rate, channel, warns=True)
         loaded = load_vocabulary(vocabulary) if isinstance(vocabulary, Vocabulary) else vocabulary
         self._snapshot = loaded.snapshot
@@ -103,6 +104,7 @@ class Recognizer:
         """Become as new: forget all audio, set the clock to 0, unmute, and make every command active."""
         self._converter.reset()
         self._outbox.clear()
+        self._clips.reset()
         self._stream.core.reset()
         self._stream.reset()
         if self._gate:
@@ -164,6 +166,7 @@ class Recognizer:
 
     def _judge(self, packed: bytes, pcm: np.ndarray) -> tuple[list[Detection], list[Detection]]:
         """The events that `pcm` completed, as accepted detections and near misses."""
+        self._clips.push(pcm)
         if self._gate:
             self._gate.push(pcm)
         accepted, near_misses = [], []
@@ -174,9 +177,9 @@ class Recognizer:
                 detection = replace(detection, speaker=self._gate.speaker(*_frames(event)))
                 is_accepted = self._gate.admits(detection.command, detection.speaker, *_frames(event))
             if is_accepted:
-                accepted.append(detection)
+                accepted.append(self._clips.attach(detection, is_accepted=True))
             elif detection.command not in self._counter_examples:
-                near_misses.append(detection)
+                near_misses.append(self._clips.attach(detection, is_accepted=False))
         return accepted, near_misses
 
 

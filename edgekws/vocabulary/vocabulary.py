@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from ..audio.channels import check_channel
 from ..audio.conversion import RATE, check_rate
 from ..audio.loading import Audio
+from ..base.detection import Detection
 from ..base.files import PathLike, check_path
 from ..base.names import clean_name
-from . import enrolment, removal, text_enrolment, thresholds
+from . import enrolment, removal, text_enrolment, thresholds, verdicts
 from .parts import Parts
 
 
@@ -64,6 +65,14 @@ class Vocabulary:
         name = clean_name(name)
         text = name if text is None else text
         return text_enrolment.enroll_text(self._parts, name, text, language, bool(counter_example))
+
+    def confirm(self, detection: Detection) -> list[str]:
+        """Add the audio of a recent detection or near miss to its command as a take, and return warnings."""
+        return verdicts.learn(self._parts, detection, is_right=True)[1]
+
+    def reject(self, detection: Detection) -> list[str]:
+        """Keep the audio of a recent detection as a counter-example, and return warnings."""
+        return verdicts.learn(self._parts, detection, is_right=False)[1]
 
     def remove(self, name: str, take: int | None = None) -> list[str]:
         """Remove a command with its threshold, or only one of its takes, counted from 1.

@@ -36,6 +36,8 @@ def python_surface():
         if dataclasses.is_dataclass(value):
             assert value.__dataclass_params__.frozen and all(field.kw_only for field in dataclasses.fields(value))
             yield from (f"python {name}.{field.name}" for field in dataclasses.fields(value))
+        elif isinstance(value, type) and issubclass(value, tuple):
+            yield from (f"python {name}.{field}" for field in value._fields)
         elif isinstance(value, type) and issubclass(value, Exception):
             yield f"python {name}"
         else:

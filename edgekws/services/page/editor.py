@@ -17,6 +17,7 @@ from ...quality.self_check import check_vocabulary
 from ...recognition.live import LiveRecognizer
 from ...vocabulary.settings import FILE_NAME
 from ...vocabulary.store import Entry, FolderStore, Take
+from ...vocabulary.verdicts import learn
 from ...vocabulary.vocabulary import Vocabulary, parts_of
 from .examples import example_of
 from .grammar import save_grammar
@@ -64,16 +65,10 @@ class Editor:
             warnings = vocabulary.enroll(command, clip, counter_example=bool(entry and entry.counter_example))
         return [warning.replace(f"new take 1 of {command!r}", "this take") for warning in warnings]
 
-    def judge(self, detection: Detection, clip: np.ndarray, is_right: bool) -> dict[str, Any]:
-        if is_right:
-            if len(detection.words) != 1:
-                raise InputError("a whole sentence cannot be a take; record its words one by one")
-            return {"name": detection.words[0], "warnings": self.add_take(detection.words[0], clip)}
-        entries = self._store.index().entries  # each has its own name, as they need not sound alike
-        names = (f"not “{detection.command[:100]}” {number}" for number in itertools.count(1))
-        name = next(name for name in names if name not in entries)
+    def judge(self, detection: Detection, is_right: bool) -> dict[str, Any]:
         with self._changing() as vocabulary:
-            return {"name": name, "warnings": vocabulary.enroll(name, clip, counter_example=True)}
+            name, warnings = learn(parts_of(vocabulary), detection, is_right)
+        return {"name": name, "warnings": warnings}
 
     def rename(self, command: str, name: str) -> None:
         self._entry(command)

@@ -98,7 +98,7 @@ class Routes:
         self._on_heard(miss, is_miss=True)
 
     def _on_heard(self, detection: Detection, is_miss: bool = False) -> None:
-        self.events.send("heard", self._heard.keep(detection, self._recognizer, is_miss))
+        self.events.send("heard", self._heard.keep(detection, is_miss))
 
     def _on_failure(self, message: str) -> None:
         message = message.removeprefix(f"{self._recognizer.folder}{os.sep}")
@@ -200,7 +200,7 @@ class Routes:
         if not isinstance(body.get("right"), bool):
             raise InputError("'right' is true or false")
         async with self._changing:  # or a double click would store it twice
-            outcome = await asyncio.to_thread(self._editor.judge, *self._heard.get(body.get("id")), body["right"])
+            outcome = await asyncio.to_thread(self._editor.judge, self._heard.get(body.get("id")), body["right"])
             self._heard.forget(body["id"])
         return web.json_response(outcome)
 
