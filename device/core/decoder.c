@@ -2,19 +2,14 @@
 
 #include "fixed.h"
 
-#define SOUND_SHIFT 2              /* the running mean spans about four frames */
-#define FAIR_COST (EKWS_ONE / 10)  /* a frame that costs less shortens a run of bad ones */
-#define LONGEST_RUN (8 * EKWS_ONE) /* as much as a whole wrong word */
-#define LAST_STATES 4              /* a token this near the end of its command has no more to say */
+#define LAST_STATES 4 /* a token this near the end of its command has no more to say */
 #define MAX_LINKS 16384
-
-/* The second beam. A token that began long after the best one is spared: it may be a new try at the same sentence. */
-typedef struct {
-  int32_t cost, least_age;
-} WordLimit;
 
 static const EkwsToken fresh = {0, 0, {0, -INT16_MAX}, {0, 0}, INT16_MAX, 0, 0, -1, 0};
 static const EkwsToken dead = {EKWS_DEAD, 0, {0, 0}, {0, 0}, 0, 0, 0, -1, 0};
+
+/* The most that one arc's step writes. */
+static int step_size(const EkwsDecoder *decoder) { return decoder->graph.longest_chain + EKWS_COST_STEP; }
 
 void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *arena) {
   EkwsGraph *graph = &decoder->graph;
@@ -28,14 +23,18 @@ void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *ar
   decoder->word_beam = ekws_read_number(reader, 0, EKWS_DEAD / 2);
   decoder->link_count = ekws_read_number(reader, 1, MAX_LINKS);
   ekws_graph_set_up(graph, reader);
-  decoder->tokens = ekws_take(arena, graph->token_count, sizeof(EkwsToken));
+  decoder->pass = ekws_best_pass();
+  decoder->capacity = (reader->fault ? 0 : (int)graph->token_count) + step_size(decoder);
+  decoder->tokens = ekws_take(arena, (size_t)(EKWS_PLANES * decoder->capacity + EKWS_COST_STEP), sizeof(int32_t));
+  decoder->costs = ekws_take(arena, (size_t)step_size(decoder), sizeof(int32_t));
   decoder->reach = ekws_take(arena, (size_t)graph->arc_count, sizeof(int16_t));
   decoder->junctions = ekws_take(arena, (size_t)graph->node_count, sizeof(EkwsJunction));
   decoder->links = ekws_take(arena, (size_t)decoder->link_count, sizeof(EkwsLink));
 }
 
 void ekws_decoder_reset(EkwsDecoder *decoder) {
-  for (size_t i = 0; i < decoder->graph.token_count; i++) decoder->tokens[i] = dead;
+  decoder->first = decoder->capacity;
+  decoder->token_count = 0;
   for (int i = 0; i < decoder->graph.arc_count; i++) decoder->reach[i] = 0;
   for (int i = 0; i < decoder->graph.node_count; i++) decoder->junctions[i] = (EkwsJunction){dead, dead, EKWS_DEAD, 0, 0};
   for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
@@ -50,8 +49,15 @@ static void keep_links(EkwsLink *links, const EkwsToken *token) {
 }
 
 static void collect_links(EkwsDecoder *decoder) {
+  const int32_t *place = decoder->tokens + decoder->first;
   for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
-  for (size_t i = 0; i < decoder->graph.token_count; i++) keep_links(decoder->links, &decoder->tokens[i]);
+  for (int index = 0; index < decoder->graph.arc_count; place += decoder->reach[index++]) {
+    for (int state = 0; decoder->graph.arcs[index].from && state < decoder->reach[index]; state++) {
+      EkwsToken token;
+      ekws_read_token(&token, place + state, decoder->capacity, EKWS_PLANES);
+      keep_links(decoder->links, &token);
+    }
+  }
   for (int i = 0; i < decoder->graph.node_count; i++) {
     keep_links(decoder->links, &decoder->junctions[i].waiting);
     keep_links(decoder->links, &decoder->junctions[i].arriving);
@@ -81,55 +87,6 @@ static int new_link(EkwsDecoder *decoder, EkwsLink word) {
     decoder->links_exhausted = 1;
     collect_links(decoder);
   }
-}
-
-static inline void follow(EkwsToken *token, int32_t cost) {
-  int16_t mean = (int16_t)(token->sound.recent + ((cost - token->sound.recent) >> SOUND_SHIFT));
-  int16_t run = (int16_t)ekws_clamp(token->run.recent + cost - FAIR_COST, 0, LONGEST_RUN);
-  token->sound = (EkwsStretch){mean, mean > token->sound.worst ? mean : token->sound.worst};
-  token->run = (EkwsStretch){run, run > token->run.worst ? run : token->run.worst};
-  token->best = mean < token->best ? mean : token->best;
-}
-
-/* Each state takes the best of three: its own token, its predecessor's, or the one before that, which pays for both
-   states at half weight unless the skipped one is optional. Going backwards lets one array hold the old tokens and
-   the new. */
-static int pass_along(EkwsDecoder *decoder, const EkwsArc *arc, const EkwsToken *entry, EkwsToken *tokens, int top,
-                      const int16_t *costs, int32_t reward, WordLimit word_limit) {
-  const int32_t *stay_costs = decoder->graph.stay_costs + decoder->graph.chains[arc->chain].first_state;
-  int32_t beam = decoder->beam, limit = arc->from ? word_limit.cost : beam;
-  int32_t best = decoder->best_cost, best_age = decoder->best_age;
-  int reach = 0;
-  for (int state = top - 1; state >= 0; state--) {
-    const EkwsToken *source = state ? &tokens[state - 1] : entry;
-    int32_t step = costs[state], passed = step, total = source->cost + step;
-    if (state) {
-      const EkwsToken *skipping = state > 1 ? &tokens[state - 2] : entry;
-      int is_optional = stay_costs[state - 1] < 0;
-      int32_t both = costs[is_optional ? state : state - 1] + costs[state];
-      int32_t skip_total = skipping->cost + (both >> 1) + (is_optional ? 0 : decoder->skip_cost);
-      if (skip_total < total) source = skipping, step = both >> 1, passed = both, total = skip_total;
-    }
-    int32_t stay_cost = stay_costs[state] < 0 ? -stay_costs[state] : stay_costs[state];
-    int32_t stay_total = tokens[state].cost + costs[state] + stay_cost;
-    if (stay_total < total) source = &tokens[state], step = costs[state], passed = 0, total = stay_total;
-    total -= reward;
-    if (total > beam || (total > limit && source->age >= word_limit.least_age) || source->age >= arc->max_age) {
-      tokens[state].cost = EKWS_DEAD;
-      continue;
-    }
-    EkwsToken token = *source;
-    token.cost = total;
-    token.state_sum += passed;
-    follow(&token, step);
-    token.age++;
-    tokens[state] = token;
-    if (total < best) best = total, best_age = token.age;
-    reach = reach ? reach : state + 1;
-  }
-  decoder->best_cost = best;
-  decoder->best_age = best_age;
-  return reach;
 }
 
 static void arrive(EkwsJunction *junction, const EkwsToken *token, int arc, int32_t value) {
@@ -164,32 +121,65 @@ static void join(EkwsDecoder *decoder, EkwsJunction *junction, int32_t pause_cos
   junction->waited = 0;
 }
 
-void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, const EkwsNotes *notes) {
+/* A frame writes its tokens below the old ones, far enough never to catch up with those yet to be read: an arc gains
+   two at most. When there is no such room, the old ones first move to the top. Returns where to write. */
+static int32_t *make_room(EkwsDecoder *decoder) {
+  int room = 2 * decoder->graph.arc_count + step_size(decoder);
+  if (decoder->first < room) {
+    int top = decoder->capacity - decoder->token_count;
+    for (int plane = 0; plane < EKWS_PLANES; plane++) {
+      int32_t *tokens = decoder->tokens + plane * decoder->capacity;
+      memmove(tokens + top, tokens + decoder->first, (size_t)decoder->token_count * sizeof *tokens);
+    }
+    decoder->first = top;
+  }
+  return decoder->tokens + (decoder->first < room ? 0 : decoder->first - room);
+}
+
+static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t reward) {
+  const EkwsGraph *graph = &decoder->graph;
+  /* The second beam spares a token that began long after the best one: it may be a new try at the same sentence. */
+  int32_t word_limit = decoder->best_cost + decoder->word_beam, *start = make_room(decoder);
+  EkwsStep step = {.stride = decoder->capacity, .costs = decoder->costs, .reward = reward,
+                   .skip_cost = decoder->skip_cost, .beam = decoder->beam, .least_age = decoder->best_age / 2,
+                   .before = decoder->tokens + decoder->first, .after = start};
+  for (int index = 0; index < graph->arc_count; index++) {
+    const EkwsArc *arc = &graph->arcs[index];
+    const EkwsToken *entry = &decoder->junctions[arc->from].waiting;
+    if (!decoder->reach[index] && entry->cost == EKWS_DEAD) continue;
+    const EkwsChain *chain = &graph->chains[arc->chain];
+    step.entry = entry;
+    step.entry_cost = entry->cost == EKWS_DEAD ? EKWS_DEAD : entry->cost + arc->cost;
+    step.stay_costs = graph->stay_costs + chain->first_state;
+    step.limit = arc->from ? word_limit : decoder->beam;
+    step.planes = arc->from ? EKWS_PLANES : EKWS_FIRST_WORD_PLANES;
+    step.max_age = arc->max_age;
+    step.reach = decoder->reach[index];
+    step.top = step.reach + 2 < chain->state_count ? step.reach + 2 : chain->state_count;
+    costs.fill(costs.source, chain->first_state, step.top, decoder->costs);
+    int reach = decoder->pass(&step);
+    decoder->reach[index] = (int16_t)reach;
+    step.before += step.reach;
+    step.after += reach;
+    if (reach < chain->state_count) continue;
+    EkwsToken last = fresh;
+    ekws_read_token(&last, step.after - 1, step.stride, step.planes);
+    arrive(&decoder->junctions[arc->to], &last, index, arc->value);
+  }
+  decoder->first = (int)(start - decoder->tokens);
+  decoder->token_count = (int)(step.after - start);
+  decoder->best_cost = step.best_cost;
+  decoder->best_age = step.best_age;
+}
+
+void ekws_decoder_apply(EkwsDecoder *decoder, EkwsCosts costs, const EkwsNotes *notes) {
   const EkwsGraph *graph = &decoder->graph;
   int32_t speech = ekws_clamp(notes->speech, 0, EKWS_ONE), fade = decoder->sure_above - decoder->unsure_below;
   if (fade) speech = speech * ekws_clamp(notes->confidence - decoder->unsure_below, 0, fade) / fade;
-  int32_t reward = decoder->reward * speech / EKWS_ONE;
-  WordLimit word_limit = {decoder->best_cost + decoder->word_beam, decoder->best_age / 2};
-  EkwsToken *tokens = decoder->tokens;
-  decoder->best_cost = decoder->best_age = decoder->links_exhausted = 0;
+  decoder->links_exhausted = 0;
   for (int node = 1; node < graph->node_count; node++)
     decoder->junctions[node].arriving.cost = decoder->junctions[node].rival_cost = EKWS_DEAD;
-
-  for (int index = 0; index < graph->arc_count; index++) {
-    const EkwsArc *arc = &graph->arcs[index];
-    const EkwsChain *chain = &graph->chains[arc->chain];
-    EkwsToken entry = decoder->junctions[arc->from].waiting;
-    int size = chain->state_count, reach = decoder->reach[index];
-    if (entry.cost != EKWS_DEAD) entry.cost += arc->cost;
-    if (reach || entry.cost != EKWS_DEAD) {
-      int top = reach + 2 < size ? reach + 2 : size;
-      reach = pass_along(decoder, arc, &entry, tokens, top, costs + chain->first_state, reward, word_limit);
-      decoder->reach[index] = (int16_t)reach;
-    }
-    if (reach == size) arrive(&decoder->junctions[arc->to], &tokens[size - 1], index, arc->value);
-    tokens += size;
-  }
-
+  pass_along_arcs(decoder, costs, decoder->reward * speech / EKWS_ONE);
   for (int node = 1; node < graph->node_count; node++)
     if (graph->nodes[node].has_exit) join(decoder, &decoder->junctions[node], decoder->pause_cost * speech / EKWS_ONE);
 }
@@ -210,21 +200,21 @@ int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path) {
 }
 
 void ekws_decoder_drop_older(EkwsDecoder *decoder, int age) {
-  for (size_t i = 0; i < decoder->graph.token_count; i++)
-    if (decoder->tokens[i].age > age) decoder->tokens[i] = dead;
+  int32_t *costs = decoder->tokens + decoder->first;
+  for (int i = 0; i < decoder->token_count; i++)
+    if (costs[i] != EKWS_DEAD && ekws_age_at(costs + i, decoder->capacity) > age) costs[i] = EKWS_DEAD;
   for (int node = 1; node < decoder->graph.node_count; node++)
     if (decoder->junctions[node].waiting.age > age) decoder->junctions[node].waiting = dead;
 }
 
 int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost, int32_t favour) {
   const EkwsGraph *graph = &decoder->graph;
-  const EkwsToken *tokens = decoder->tokens;
-  for (int index = 0; index < graph->arc_count; index++) {
+  const int32_t *costs = decoder->tokens + decoder->first;
+  for (int index = 0; index < graph->arc_count; costs += decoder->reach[index++]) {
     const EkwsArc *arc = &graph->arcs[index];
     int size = graph->chains[arc->chain].state_count, open = graph->nodes[arc->to].has_exit ? size : size - LAST_STATES;
     for (int state = 0; state < open && state < decoder->reach[index]; state++)
-      if (tokens[state].cost < cost + (arc->from ? favour : 0) && tokens[state].age > age) return 1;
-    tokens += size;
+      if (costs[state] < cost + (arc->from ? favour : 0) && ekws_age_at(costs + state, decoder->capacity) > age) return 1;
   }
   for (int node = 1; node < graph->node_count; node++) {
     const EkwsToken *waiting = &decoder->junctions[node].waiting;

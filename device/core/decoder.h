@@ -4,27 +4,9 @@
 #define EKWS_DECODER_H
 
 #include "graph.h"
-#include "notes.h"
+#include "tokens.h"
 
-#define EKWS_DEAD (1 << 30)
 #define EKWS_SURE_LEAD (4 * EKWS_ONE) /* a greater lead over a rival tells no more */
-
-/* A measure of how badly the latest frames fit, and its peak in the present word. */
-typedef struct {
-  int16_t recent, worst;
-} EkwsStretch;
-
-typedef struct {
-  int32_t cost;
-  int32_t state_sum; /* each state's cost, counted once however long the path stayed */
-  EkwsStretch sound; /* a running mean of the frames' costs */
-  EkwsStretch run;   /* their sum since they last fitted well, which grows with the length of a wrong stretch */
-  int16_t best;      /* the lowest of the running mean, which tells how well this voice can fit */
-  int16_t age;       /* frames since the path began */
-  int16_t paused;    /* those of them spent between words */
-  int16_t link;      /* the last word finished, or -1 */
-  uint16_t meaning;  /* a hash of the slot values so far */
-} EkwsToken;
 
 /* A word-link record: a finished word, and the token as it was at the word's end. */
 typedef struct {
@@ -56,8 +38,11 @@ typedef struct {
   int32_t max_pause;  /* frames */
   int32_t beam;       /* how far a token may fall behind the background */
   int32_t word_beam;  /* and, after its first word, behind the best token, unless that is over twice as old */
-  EkwsToken *tokens;
+  EkwsPass pass;
+  int32_t *tokens; /* in planes of `capacity`. From `first` on, `token_count` are in use: `reach` for each arc in turn */
+  int capacity, first, token_count;
   int16_t *reach; /* for each arc, the number of states beyond which no token lives */
+  int32_t *costs; /* of the arc in hand */
   EkwsJunction *junctions;
   EkwsLink *links;
   int link_count, next_link, links_exhausted;
@@ -67,7 +52,7 @@ typedef struct {
 void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *arena);
 void ekws_decoder_reset(EkwsDecoder *decoder);
 /* Moves every token one frame on. */
-void ekws_decoder_apply(EkwsDecoder *decoder, const int16_t *costs, const EkwsNotes *notes);
+void ekws_decoder_apply(EkwsDecoder *decoder, EkwsCosts costs, const EkwsNotes *notes);
 /* If a command ended at this node in the last frame, fills `path` and returns 1. */
 int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path);
 /* Whether an unfinished path, older than `age` frames, costs less than `cost`, plus `favour` after its first word. */

@@ -50,19 +50,25 @@ void ekws_reset(EkwsListener *listener) {
   ekws_search_reset(&listener->search);
 }
 
-/* Returns NULL once the samples have run out. */
-static const int16_t *next_costs(EkwsListener *listener, const int16_t **samples, size_t *count, EkwsNotes *notes) {
-  if (has_gmm(listener)) return ekws_gmm_apply(&listener->model.gmm, samples, count, notes);
-  const int16_t *costs = NULL;
-  while (!costs && ekws_encoder_apply(&listener->model.encoder, samples, count))
-    costs = ekws_scorer_apply(&listener->scorer, listener->model.encoder.frame, notes);
-  return costs;
+static void feed_gmm(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler, void *context) {
+  EkwsNotes notes;
+  for (const int16_t *costs; (costs = ekws_gmm_apply(&listener->model.gmm, &samples, &count, &notes));)
+    ekws_search_apply(&listener->search, ekws_listed_costs(costs), &notes, handler, context);
+}
+
+static void feed_encoder(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler,
+                         void *context) {
+  EkwsEncoder *encoder = &listener->model.encoder;
+  EkwsNotes notes;
+  for (int frames; (frames = ekws_encoder_apply(encoder, &samples, &count));) {
+    for (int at = 0; at < frames; at++)
+      if (ekws_scorer_apply(&listener->scorer, encoder->frames[at], &notes))
+        ekws_search_apply(&listener->search, ekws_scorer_costs(&listener->scorer), &notes, handler, context);
+  }
 }
 
 void ekws_feed(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler, void *context) {
-  EkwsNotes notes;
-  for (const int16_t *costs; (costs = next_costs(listener, &samples, &count, &notes));)
-    ekws_search_apply(&listener->search, costs, &notes, handler, context);
+  (has_gmm(listener) ? feed_gmm : feed_encoder)(listener, samples, count, handler, context);
 }
 
 void ekws_finish(EkwsListener *listener, EkwsHandler handler, void *context) {

@@ -1,5 +1,7 @@
 #include "encoder.h"
 
+#include <string.h>
+
 const char *ekws_encoder_set_up(EkwsEncoder *encoder, const void *table, size_t size, EkwsArena *arena) {
   EkwsReader reader = ekws_open_table(table, size, "EKWE");
   ekws_frontend_set_up(&encoder->frontend, &reader);
@@ -14,11 +16,23 @@ void ekws_encoder_reset(EkwsEncoder *encoder) {
   ekws_network_reset(&encoder->network);
 }
 
-int ekws_encoder_apply(EkwsEncoder *encoder, const int16_t **samples, size_t *count) {
-  int16_t features[2 * EKWS_BANDS], level = INT16_MIN;
-  if (!ekws_frontend_apply(&encoder->frontend, samples, count, features)) return 0;
-  ekws_network_apply(&encoder->network, features, encoder->frame);
+static int16_t strongest_band(const int16_t *features) {
+  int16_t level = INT16_MIN;
   for (int i = 0; i < 2 * EKWS_BANDS; i++) level = features[i] > level ? features[i] : level;
-  encoder->frame[encoder->dimensions] = level;
-  return 1;
+  return level;
+}
+
+int ekws_encoder_apply(EkwsEncoder *encoder, const int16_t **samples, size_t *count) {
+  int16_t features[EKWS_BATCH * 2 * EKWS_BANDS];
+  int frames = 0, size = encoder->dimensions;
+  while (frames < EKWS_BATCH &&
+         ekws_frontend_apply(&encoder->frontend, samples, count, features + frames * 2 * EKWS_BANDS))
+    frames++;
+  if (!frames) return 0;
+  const int16_t *embeddings = ekws_network_apply(&encoder->network, features, frames);
+  for (int at = 0; at < frames; at++) {
+    memcpy(encoder->frames[at], embeddings + at * size, (size_t)size * sizeof(int16_t));
+    encoder->frames[at][size] = strongest_band(features + at * 2 * EKWS_BANDS);
+  }
+  return frames;
 }

@@ -8,13 +8,14 @@ typedef struct {
   EkwsFrontend frontend;
   EkwsNetwork network;
   int dimensions;
-  int16_t frame[EKWS_MAX_COLUMNS + 1]; /* the embedding, then the strongest band of the newest audio */
+  int16_t frames[EKWS_BATCH][EKWS_MAX_COLUMNS + 1]; /* the embedding, then the strongest band of the newest audio */
 } EkwsEncoder;
 
 /* Returns NULL, or what is wrong with the table. */
 const char *ekws_encoder_set_up(EkwsEncoder *encoder, const void *table, size_t size, EkwsArena *arena);
 void ekws_encoder_reset(EkwsEncoder *encoder);
-/* Takes samples until a frame is full, and advances *samples and *count. If it is, fills `frame` and returns 1. */
+/* Takes samples until a batch is full or they run out, and advances *samples and *count. Fills `frames`, and returns
+   how many. */
 int ekws_encoder_apply(EkwsEncoder *encoder, const int16_t **samples, size_t *count);
 
 #endif

@@ -5,6 +5,21 @@
 
 #include <stdint.h>
 
+/* Where compilers vectorise badly, there is AVX2 code beside the plain. EKWS_PREFER_AVX2 opens the plain function: if
+   the processor has AVX2, it makes the given call and returns. */
+#if !defined(EKWS_PLAIN) && defined(__GNUC__) && defined(__x86_64__)
+#include <immintrin.h>
+#define EKWS_AVX2 __attribute__((target("avx2")))
+#define EKWS_AVX2_INLINE __attribute__((target("avx2"), always_inline)) static inline
+#define EKWS_PREFER_AVX2(call)          \
+  if (__builtin_cpu_supports("avx2")) { \
+    call;                               \
+    return;                             \
+  }
+#else
+#define EKWS_PREFER_AVX2(call)
+#endif
+
 /* Marks a function whose loops the compiler vectorises. On x86-64 it is built for AVX2 too, and picked at run time. */
 #if !defined(EKWS_PLAIN) && defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
 #if __has_attribute(target_clones)

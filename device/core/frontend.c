@@ -28,23 +28,27 @@ void ekws_frontend_reset(EkwsFrontend *frontend) {
 }
 
 /* Windows the samples, and does the transform's first two stages, which need no multiplication. */
-static void load(EkwsFrontend *frontend, const int16_t *samples) {
-  for (int i = 0; i < POINTS; i += 4) {
+EKWS_VECTORISED static void load(EkwsFrontend *frontend, const int16_t *samples) {
+  int32_t real[POINTS], imaginary[POINTS];
+  for (int i = 0; i < POINTS / 4; i++) {
     int32_t re[4], im[4];
     for (int k = 0; k < 4; k++) {
-      int at = 2 * frontend->reversed[i] + k * POINTS / 2;
+      int at = 2 * i + k * POINTS / 2;
       re[k] = (samples[at] * frontend->window[at]) >> (15 - SAMPLE_BITS);
       im[k] = (samples[at + 1] * frontend->window[at + 1]) >> (15 - SAMPLE_BITS);
     }
-    int32_t *real = frontend->real + i, *imaginary = frontend->imaginary + i;
-    real[0] = (re[0] + re[2]) + (re[1] + re[3]);
-    real[1] = (re[0] - re[2]) + (im[1] - im[3]);
-    real[2] = (re[0] + re[2]) - (re[1] + re[3]);
-    real[3] = (re[0] - re[2]) - (im[1] - im[3]);
-    imaginary[0] = (im[0] + im[2]) + (im[1] + im[3]);
-    imaginary[1] = (im[0] - im[2]) - (re[1] - re[3]);
-    imaginary[2] = (im[0] + im[2]) - (im[1] + im[3]);
-    imaginary[3] = (im[0] - im[2]) + (re[1] - re[3]);
+    real[4 * i] = (re[0] + re[2]) + (re[1] + re[3]);
+    real[4 * i + 1] = (re[0] - re[2]) + (im[1] - im[3]);
+    real[4 * i + 2] = (re[0] + re[2]) - (re[1] + re[3]);
+    real[4 * i + 3] = (re[0] - re[2]) - (im[1] - im[3]);
+    imaginary[4 * i] = (im[0] + im[2]) + (im[1] + im[3]);
+    imaginary[4 * i + 1] = (im[0] - im[2]) - (re[1] - re[3]);
+    imaginary[4 * i + 2] = (im[0] + im[2]) - (im[1] + im[3]);
+    imaginary[4 * i + 3] = (im[0] - im[2]) + (re[1] - re[3]);
+  }
+  for (int i = 0; i < POINTS; i += 4) { /* reordered only now, so that the loop above can be vectorised */
+    memcpy(frontend->real + i, real + 4 * frontend->reversed[i], 4 * sizeof *real);
+    memcpy(frontend->imaginary + i, imaginary + 4 * frontend->reversed[i], 4 * sizeof *real);
   }
 }
 
@@ -65,7 +69,54 @@ static inline void butterflies(int32_t *restrict first_re, int32_t *restrict fir
   }
 }
 
-EKWS_VECTORISED static void transform(EkwsFrontend *frontend) {
+#ifdef EKWS_AVX2
+/* As `rotate`. Compilers would shuffle the 64-bit products about, at twice the cost. */
+EKWS_AVX2_INLINE __m256i rotate_eight(__m256i x, __m256i cos, __m256i y, __m256i sin) {
+  __m256i even = _mm256_add_epi64(_mm256_mul_epi32(x, cos), _mm256_mul_epi32(y, sin));
+  __m256i odd = _mm256_add_epi64(_mm256_mul_epi32(_mm256_srli_epi64(x, 32), _mm256_srli_epi64(cos, 32)),
+                                 _mm256_mul_epi32(_mm256_srli_epi64(y, 32), _mm256_srli_epi64(sin, 32)));
+  return _mm256_blend_epi32(_mm256_srli_epi64(even, TWIDDLE_BITS), _mm256_slli_epi64(odd, 32 - TWIDDLE_BITS), 0xaa);
+}
+
+/* Eight numbers as two runs of four, the second `gap` after the first. */
+EKWS_AVX2_INLINE __m256i load_runs(const int32_t *run, int gap) {
+  return gap == 4 ? _mm256_loadu_si256((const __m256i *)run)
+                  : _mm256_loadu2_m128i((const __m128i *)(run + gap), (const __m128i *)run);
+}
+
+EKWS_AVX2_INLINE void store_runs(int32_t *run, int gap, __m256i values) {
+  if (gap == 4)
+    _mm256_storeu_si256((__m256i *)run, values);
+  else
+    _mm256_storeu2_m128i((__m128i *)(run + gap), (__m128i *)run, values);
+}
+
+EKWS_AVX2_INLINE void eight_butterflies(EkwsFrontend *frontend, int at, int span, int gap, __m256i cos, __m256i sin) {
+  int32_t *real = frontend->real + at, *imaginary = frontend->imaginary + at;
+  __m256i second_re = load_runs(real + span, gap), second_im = load_runs(imaginary + span, gap);
+  __m256i first_re = load_runs(real, gap), first_im = load_runs(imaginary, gap);
+  __m256i re = rotate_eight(second_re, cos, second_im, sin);
+  __m256i im = rotate_eight(second_im, cos, second_re, _mm256_sub_epi32(_mm256_setzero_si256(), sin));
+  store_runs(real + span, gap, _mm256_sub_epi32(first_re, re));
+  store_runs(imaginary + span, gap, _mm256_sub_epi32(first_im, im));
+  store_runs(real, gap, _mm256_add_epi32(first_re, re));
+  store_runs(imaginary, gap, _mm256_add_epi32(first_im, im));
+}
+
+EKWS_AVX2 static void transform_avx2(EkwsFrontend *frontend) {
+  __m256i cos = load_runs(frontend->cos + 4, 0), sin = load_runs(frontend->sin + 4, 0);
+  for (int at = 0; at < POINTS; at += 16) eight_butterflies(frontend, at, 4, 8, cos, sin);
+  for (int span = 8; span < POINTS; span *= 2) {
+    for (int k = 0; k < span; k += 8) {
+      cos = load_runs(frontend->cos + span + k, 4), sin = load_runs(frontend->sin + span + k, 4);
+      for (int at = k; at < POINTS; at += 2 * span) eight_butterflies(frontend, at, span, 4, cos, sin);
+    }
+  }
+}
+#endif
+
+static void transform(EkwsFrontend *frontend) {
+  EKWS_PREFER_AVX2(transform_avx2(frontend));
   int32_t *real = frontend->real, *imaginary = frontend->imaginary;
   for (int span = 4; span < POINTS; span *= 2)
     for (int at = 0; at < POINTS; at += 2 * span)
@@ -86,21 +137,30 @@ EKWS_VECTORISED static void bin_powers(const EkwsFrontend *frontend, uint64_t *r
   }
 }
 
+/* A triangle's power is a difference of running sums, which may wrap. Loops over its few bins would be slower. */
 static void log_bands(const EkwsFrontend *frontend, int16_t *bands) {
   uint64_t floor = (uint64_t)frontend->power_floor << (POWER_BITS + RISE_BITS), earlier_rising = 0;
   int32_t offset = (POWER_BITS + RISE_BITS + frontend->log_centre) * 1024;
-  uint64_t powers[POINTS];
-  bin_powers(frontend, powers);
+  uint64_t totals[POINTS], risings[POINTS], total = 0, rising = 0;
+  bin_powers(frontend, totals);
+  totals[0] = risings[0] = 0;
+  for (int bin = 1; bin < POINTS; bin++) {
+    risings[bin] = rising += totals[bin] * (uint32_t)frontend->rise[bin];
+    totals[bin] = total += totals[bin];
+  }
   for (int corner = 0; corner <= EKWS_BANDS; corner++) {
-    uint64_t total = 0, rising = 0;
-    for (int bin = frontend->edges[corner]; bin < frontend->edges[corner + 1]; bin++) {
-      total += powers[bin];
-      rising += powers[bin] * (uint32_t)frontend->rise[bin];
-    }
-    uint64_t band = earlier_rising + (total << RISE_BITS) - rising + floor;
+    int before = frontend->edges[corner] - 1, last = frontend->edges[corner + 1] - 1;
+    rising = risings[last] - risings[before];
+    uint64_t band = earlier_rising + ((totals[last] - totals[before]) << RISE_BITS) - rising + floor;
     if (corner) bands[corner - 1] = ekws_saturate(ekws_log2(band | 1) - offset);
     earlier_rising = rising;
   }
+}
+
+void ekws_frontend_hop(EkwsFrontend *frontend, const int16_t *samples, int16_t bands[EKWS_BANDS]) {
+  load(frontend, samples);
+  transform(frontend);
+  log_bands(frontend, bands);
 }
 
 int ekws_frontend_apply(EkwsFrontend *frontend, const int16_t **samples, size_t *count,
@@ -112,11 +172,8 @@ int ekws_frontend_apply(EkwsFrontend *frontend, const int16_t **samples, size_t 
   *samples += taken;
   *count -= taken;
   if (taken < room) return 0;
-  for (int hop = 0; hop < 2; hop++) {
-    load(frontend, frontend->samples + hop * EKWS_HOP);
-    transform(frontend);
-    log_bands(frontend, features + hop * EKWS_BANDS);
-  }
+  for (int hop = 0; hop < 2; hop++)
+    ekws_frontend_hop(frontend, frontend->samples + hop * EKWS_HOP, features + hop * EKWS_BANDS);
   frontend->filled -= EKWS_FRAME;
   memmove(frontend->samples, frontend->samples + EKWS_FRAME, (size_t)frontend->filled * sizeof(int16_t));
   return 1;

@@ -24,8 +24,10 @@ typedef struct {
 void ekws_frontend_set_up(EkwsFrontend *frontend, EkwsReader *reader);
 void ekws_frontend_reset(EkwsFrontend *frontend);
 
+/* EKWS_WINDOW samples to each band's log2 power, less the centre, in Q10. */
+void ekws_frontend_hop(EkwsFrontend *frontend, const int16_t *samples, int16_t bands[EKWS_BANDS]);
 /* Takes samples until a frame is full, and advances *samples and *count. If it is, returns 1 and writes the frame's
-   two hops of log2 band power, less the centre, in Q10. */
+   two hops. */
 int ekws_frontend_apply(EkwsFrontend *frontend, const int16_t **samples, size_t *count,
                         int16_t features[2 * EKWS_BANDS]);
 

@@ -22,7 +22,9 @@ static int is_sound(EkwsGraph *graph) {
     if (arc->from < 0 || !within(arc->to, arc->from + 1, graph->node_count - 1) || arc->cost > INT16_MAX ||
         !within(arc->chain, 0, graph->chain_count - 1) || !within(arc->max_age, 1, EKWS_MAX_FRAMES))
       return 0;
-    graph->token_count += (size_t)graph->chains[arc->chain].state_count;
+    int size = graph->chains[arc->chain].state_count;
+    graph->token_count += (size_t)size;
+    if (size > graph->longest_chain) graph->longest_chain = size;
     if (arc->max_age > graph->max_age) graph->max_age = arc->max_age;
   }
   return graph->token_count <= MAX_TOKENS;
@@ -39,6 +41,6 @@ void ekws_graph_set_up(EkwsGraph *graph, EkwsReader *reader) {
   graph->nodes = read_records(reader, graph->node_count, sizeof(EkwsNode));
   graph->arcs = read_records(reader, graph->arc_count, sizeof(EkwsArc));
   graph->token_count = 0;
-  graph->max_age = 0;
+  graph->max_age = graph->longest_chain = 0;
   ekws_require(reader, reader->fault || is_sound(graph), "the search graph refers to what it does not have");
 }

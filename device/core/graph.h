@@ -32,7 +32,7 @@ typedef struct {
   const EkwsNode *nodes;
   const EkwsArc *arcs;
   size_t token_count; /* states on all arcs */
-  int max_age;
+  int max_age, longest_chain;
 } EkwsGraph;
 
 void ekws_graph_set_up(EkwsGraph *graph, EkwsReader *reader);

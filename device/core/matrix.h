@@ -1,4 +1,4 @@
-/* The product of an 8-bit matrix and an 8-bit vector, where most of the time goes. */
+/* Products of an 8-bit matrix and 8-bit vectors, where most of the time goes. */
 #ifndef EKWS_MATRIX_H
 #define EKWS_MATRIX_H
 
@@ -8,14 +8,21 @@
 #define EKWS_COLUMN_STEP 32 /* and columns of this */
 #define EKWS_MAX_COLUMNS 512
 
-/* No weight or input may be -128. Every path gives the same sums. */
-typedef void (*EkwsMultiply)(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums);
+/* The code for one kind of processor. No weight or input may be -128. Every kind gives the same sums. */
+typedef struct {
+  const char *name;
+  /* With `count` inputs in one pass over the weights. The inputs follow each other, and so do their rows of sums. */
+  void (*multiply)(const int8_t *weights, int rows, int columns, const int8_t *inputs, int count, int32_t *sums);
+  /* With one input, and only the rows whose numbers are in `picks`. */
+  void (*multiply_picked)(const int8_t *weights, const int32_t *picks, int rows, int columns, const int8_t *input,
+                          int32_t *sums);
+} EkwsKernels;
 
-void ekws_multiply_plain(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums);
-
-/* The fastest path that this processor has; the plain one if EKWS_PLAIN is defined. */
-EkwsMultiply ekws_best_multiply(void);
-const char *ekws_vector_path(void);
+/* Each gives NULL unless this build and this processor can run it. */
+const EkwsKernels *ekws_avx2_kernels(void);
+const EkwsKernels *ekws_arm_kernels(void);
+/* The fastest that this processor has; the plain ones if EKWS_PLAIN is defined. */
+const EkwsKernels *ekws_best_kernels(void);
 
 /* Scales values to fill ±127. Returns their peak: a value is close to its result * peak / 127. */
 int32_t ekws_quantise(const int16_t *values, int count, int8_t *quantised);

@@ -25,7 +25,7 @@ static EkwsLayer read_dense(EkwsReader *reader, int inputs) {
 }
 
 void ekws_network_set_up(EkwsNetwork *network, EkwsReader *reader, EkwsArena *arena) {
-  network->multiply = ekws_best_multiply();
+  network->kernels = ekws_best_kernels();
   network->stem = read_dense(reader, 4 * EKWS_BANDS);
   network->block_count = ekws_read_number(reader, 0, EKWS_MAX_BLOCKS);
   int width = network->stem.rows;
@@ -41,7 +41,7 @@ void ekws_network_set_up(EkwsNetwork *network, EkwsReader *reader, EkwsArena *ar
 }
 
 void ekws_network_reset(EkwsNetwork *network) {
-  memset(network->features, 0, sizeof network->features);
+  memset(network->last_features, 0, sizeof network->last_features);
   for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
     memset(block->history, 0, (size_t)(block->mix_time.columns * block->mix_time.rows) * sizeof(int16_t));
     block->oldest = 0;
@@ -67,24 +67,55 @@ EKWS_VECTORISED static void rescale(const EkwsLayer *layer, const int32_t *restr
 }
 
 /* `lowest` is 0 for a rectified layer. Input and output may be the same array. */
-static void dense(EkwsNetwork *network, const EkwsLayer *layer, const int16_t *input, int32_t lowest, int16_t *output) {
-  int32_t peak = ekws_quantise(input, layer->columns, network->quantised);
-  network->multiply(layer->weights, network->quantised, layer->rows, layer->columns, network->sums);
-  rescale(layer, network->sums, peak, lowest, output);
+static void dense(EkwsNetwork *network, const EkwsLayer *layer, const int16_t *input, int count, int32_t lowest,
+                  int16_t *output) {
+  int32_t peaks[EKWS_BATCH];
+  int rows = layer->rows, columns = layer->columns;
+  for (int at = 0; at < count; at++)
+    peaks[at] = ekws_quantise(input + at * columns, columns, network->quantised + at * columns);
+  network->kernels->multiply(layer->weights, rows, columns, network->quantised, count, network->sums);
+  for (int at = 0; at < count; at++) rescale(layer, network->sums + at * rows, peaks[at], lowest, output + at * rows);
 }
 
-EKWS_VECTORISED static void add_tap(int32_t *restrict sums, const int8_t *restrict weights,
-                                    const int16_t *restrict values, int width) {
+static void add_tap(int32_t *restrict sums, const int8_t *restrict weights, const int16_t *restrict values, int width) {
   for (int i = 0; i < width; i++) sums[i] += weights[i] * values[i];
 }
 
-static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *restrict sums, int16_t *output) {
-  int width = block->mix_time.rows, taps = block->mix_time.columns;
-  memcpy(block->history + block->oldest * width, input, (size_t)width * sizeof(int16_t));
-  block->oldest = (block->oldest + 1) % taps;
+static int slot_after(const EkwsBlock *block, int slot) { return slot + 1 < block->mix_time.columns ? slot + 1 : 0; }
+
+#ifdef EKWS_AVX2
+/* Sixteen channels at a time. A value shares its 32 bits with a neighbour, so even and odd channels are summed apart. */
+EKWS_AVX2 static void add_taps_avx2(const EkwsBlock *block, int32_t *restrict sums) {
+  int width = block->mix_time.rows;
+  for (int first = 0; first < width; first += 16) {
+    __m256i both = _mm256_setzero_si256(), even = both;
+    for (int tap = 0, slot = block->oldest; tap < block->mix_time.columns; tap++, slot = slot_after(block, slot)) {
+      const int8_t *bytes = block->mix_time.weights + tap * width + first;
+      __m256i weights = _mm256_cvtepi8_epi16(_mm_loadu_si128((const __m128i *)bytes));
+      __m256i values = _mm256_loadu_si256((const __m256i *)(block->history + slot * width + first));
+      both = _mm256_add_epi32(both, _mm256_madd_epi16(weights, values));
+      even = _mm256_add_epi32(even, _mm256_madd_epi16(_mm256_and_si256(weights, _mm256_set1_epi32(0xffff)), values));
+    }
+    __m256i odd = _mm256_sub_epi32(both, even);
+    _mm256_storeu2_m128i((__m128i *)(sums + first + 8), (__m128i *)(sums + first), _mm256_unpacklo_epi32(even, odd));
+    _mm256_storeu2_m128i((__m128i *)(sums + first + 12), (__m128i *)(sums + first + 4), _mm256_unpackhi_epi32(even, odd));
+  }
+}
+#endif
+
+static void add_taps(const EkwsBlock *block, int32_t *sums) {
+  EKWS_PREFER_AVX2(add_taps_avx2(block, sums));
+  int width = block->mix_time.rows;
   memset(sums, 0, (size_t)width * sizeof(int32_t));
-  for (int tap = 0, slot = block->oldest; tap < taps; tap++, slot = slot + 1 < taps ? slot + 1 : 0)
+  for (int tap = 0, slot = block->oldest; tap < block->mix_time.columns; tap++, slot = slot_after(block, slot))
     add_tap(sums, block->mix_time.weights + tap * width, block->history + slot * width, width);
+}
+
+static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *sums, int16_t *output) {
+  int width = block->mix_time.rows;
+  memcpy(block->history + block->oldest * width, input, (size_t)width * sizeof(int16_t));
+  block->oldest = slot_after(block, block->oldest);
+  add_taps(block, sums);
   rescale(&block->mix_time, sums, 1, -INT16_MAX, output);
 }
 
@@ -96,20 +127,26 @@ EKWS_VECTORISED static void add_branch(int16_t *restrict trunk, const int16_t *r
   }
 }
 
-void ekws_network_apply(EkwsNetwork *network, const int16_t features[2 * EKWS_BANDS], int16_t *embedding) {
+const int16_t *ekws_network_apply(EkwsNetwork *network, const int16_t *features, int count) {
   int16_t *trunk = network->trunk, *branch = network->branch;
-  memcpy(network->features, network->features + 2 * EKWS_BANDS, 2 * EKWS_BANDS * sizeof(int16_t));
-  memcpy(network->features + 2 * EKWS_BANDS, features, 2 * EKWS_BANDS * sizeof(int16_t));
-  dense(network, &network->stem, network->features, -INT16_MAX, trunk);
-  for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
-    mix_time(block, trunk, network->sums, branch);
-    dense(network, &block->expand, branch, 0, branch);
-    dense(network, &block->project, branch, -INT16_MAX, branch);
-    add_branch(trunk, branch, network->stem.rows);
+  int width = network->stem.rows;
+  for (int at = 0; at < count; at++, features += 2 * EKWS_BANDS) { /* the stem reads a frame and the one before it */
+    memcpy(branch + 4 * at * EKWS_BANDS, network->last_features, sizeof network->last_features);
+    memcpy(branch + (4 * at + 2) * EKWS_BANDS, features, sizeof network->last_features);
+    memcpy(network->last_features, features, sizeof network->last_features);
   }
-  dense(network, &network->embedding, trunk, -INT16_MAX, embedding);
+  dense(network, &network->stem, branch, count, -INT16_MAX, trunk);
+  for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
+    for (int at = 0; at < count; at++) mix_time(block, trunk + at * width, network->sums, branch + at * width);
+    dense(network, &block->expand, branch, count, 0, branch);
+    dense(network, &block->project, branch, count, -INT16_MAX, branch);
+    add_branch(trunk, branch, count * width);
+  }
+  dense(network, &network->embedding, trunk, count, -INT16_MAX, branch);
+  return branch;
 }
 
-void ekws_network_labels(EkwsNetwork *network, int16_t *logits) {
-  dense(network, &network->labels, network->trunk, -INT16_MAX, logits);
+const int16_t *ekws_network_labels(EkwsNetwork *network, int count) {
+  dense(network, &network->labels, network->trunk, count, -INT16_MAX, network->branch);
+  return network->branch;
 }

@@ -1,4 +1,4 @@
-/* The causal encoder: one frame of features to one embedding. Weights and the inputs of products have 8 bits;
+/* The causal encoder: frames of features to their embeddings. Weights and the inputs of products have 8 bits;
    values rest in 16 bits between layers. */
 #ifndef EKWS_NETWORK_H
 #define EKWS_NETWORK_H
@@ -9,6 +9,13 @@
 #define EKWS_MAX_BLOCKS 12
 #define EKWS_EMBEDDING_BITS 12
 #define EKWS_LOGIT_BITS 8
+
+/* The most frames that share one pass over the weights. That pays only where there is a cache, and it takes memory. */
+#if defined(__x86_64__) || defined(_M_X64) || defined(__ARM_NEON) || defined(__linux__)
+#define EKWS_BATCH 4
+#else
+#define EKWS_BATCH 1
+#endif
 
 /* An output is (sum * scale >> shift) + bias. */
 typedef struct {
@@ -24,20 +31,23 @@ typedef struct {
 } EkwsBlock;
 
 typedef struct {
-  EkwsMultiply multiply;
+  const EkwsKernels *kernels;
   int block_count;
   EkwsLayer stem, embedding, labels;
   EkwsBlock blocks[EKWS_MAX_BLOCKS];
-  int16_t features[4 * EKWS_BANDS], trunk[EKWS_MAX_COLUMNS], branch[EKWS_MAX_COLUMNS];
-  int8_t quantised[EKWS_MAX_COLUMNS];
-  int32_t sums[EKWS_MAX_COLUMNS];
+  int16_t last_features[2 * EKWS_BANDS];
+  /* In these, the rows of a batch's frames follow each other without a gap. */
+  int16_t trunk[EKWS_BATCH * EKWS_MAX_COLUMNS], branch[EKWS_BATCH * EKWS_MAX_COLUMNS];
+  int8_t quantised[EKWS_BATCH * EKWS_MAX_COLUMNS];
+  int32_t sums[EKWS_BATCH * EKWS_MAX_COLUMNS];
 } EkwsNetwork;
 
 void ekws_network_set_up(EkwsNetwork *network, EkwsReader *reader, EkwsArena *arena);
 void ekws_network_reset(EkwsNetwork *network);
-/* Writes network->embedding.rows values. */
-void ekws_network_apply(EkwsNetwork *network, const int16_t features[2 * EKWS_BANDS], int16_t *embedding);
-/* The phone and articulatory logits of the frame last applied: network->labels.rows values. */
-void ekws_network_labels(EkwsNetwork *network, int16_t *logits);
+/* Takes `count` frames of 2 * EKWS_BANDS features, EKWS_BATCH at most. Returns a row of network->embedding.rows values
+   for each, which last until the next call of either function. */
+const int16_t *ekws_network_apply(EkwsNetwork *network, const int16_t *features, int count);
+/* Likewise the phone and articulatory logits of the frames last applied, in rows of network->labels.rows values. */
+const int16_t *ekws_network_labels(EkwsNetwork *network, int count);
 
 #endif

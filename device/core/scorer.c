@@ -7,17 +7,17 @@
 
 #define SCALE_BITS 22
 #define FACTOR_BITS 20
-#define ROWS_AT_ONCE 64
+#define COSINE_SHIFT (SCALE_BITS + FACTOR_BITS - 10) /* 32: the vector code takes the upper halves of its products */
+#define UNITS_AT_ONCE 64
+#define MAX_UNITS 4096
 
-static int padded_rows(const EkwsScorer *scorer) {
-  return (scorer->unit_count + scorer->state_count + EKWS_ROW_STEP - 1) / EKWS_ROW_STEP * EKWS_ROW_STEP;
-}
+static int whole_steps(int rows) { return (rows + EKWS_ROW_STEP - 1) / EKWS_ROW_STEP * EKWS_ROW_STEP; }
 
 const char *ekws_scorer_set_up(EkwsScorer *scorer, const void *table, size_t size, EkwsArena *arena) {
   EkwsReader reader = ekws_open_table(table, size, "EKWS");
-  scorer->multiply = ekws_best_multiply();
+  scorer->kernels = ekws_best_kernels();
   scorer->dimensions = ekws_read_number(&reader, EKWS_COLUMN_STEP, EKWS_MAX_COLUMNS);
-  scorer->unit_count = ekws_read_number(&reader, 1, 4096);
+  scorer->unit_count = ekws_read_number(&reader, 1, MAX_UNITS);
   scorer->state_count = ekws_read_number(&reader, 1, EKWS_MAX_STATES);
   scorer->delay = ekws_read_number(&reader, 0, EKWS_MAX_DELAY);
   scorer->speech_below = ekws_read_number(&reader, -EKWS_ONE, EKWS_ONE);
@@ -25,57 +25,107 @@ const char *ekws_scorer_set_up(EkwsScorer *scorer, const void *table, size_t siz
   scorer->full_confidence = ekws_read_number(&reader, 1, INT16_MAX);
   scorer->max_cost = ekws_read_number(&reader, 0, INT16_MAX);
   ekws_require(&reader, scorer->dimensions % EKWS_COLUMN_STEP == 0, "the states have an odd number of dimensions");
-  size_t rows = (size_t)padded_rows(scorer);
-  scorer->vectors = ekws_read_weights(&reader, rows * (size_t)scorer->dimensions);
-  scorer->scales = ekws_read_numbers(&reader, rows, 0, 1 << 16);
-  scorer->costs = ekws_take(arena, rows, sizeof(int16_t));
+  scorer->vector_count = whole_steps(ekws_read_number(&reader, 1, MAX_UNITS + EKWS_MAX_STATES));
+  scorer->vectors = ekws_read_weights(&reader, (size_t)scorer->vector_count * (size_t)scorer->dimensions);
+  size_t padded = (size_t)(scorer->unit_count + scorer->state_count + EKWS_ROW_STEP); /* a step may start anywhere */
+  scorer->picks = ekws_read_numbers(&reader, padded, 0, scorer->vector_count - 1);
+  scorer->scales = ekws_read_numbers(&reader, padded, 0, 1 << 16);
+  scorer->sums = ekws_take(arena, (size_t)scorer->vector_count, sizeof(int32_t));
   ekws_close_table(&reader);
   return reader.fault;
 }
 
 void ekws_scorer_reset(EkwsScorer *scorer) {
   memset(scorer->levels, 0, sizeof scorer->levels);
-  scorer->frames_seen = 0;
+  scorer->frames_seen = scorer->asked = 0;
 }
 
-/* Fills `costs` with every row's cosine, and returns the embedding's length. */
-static int32_t cosines(EkwsScorer *scorer, const int16_t *embedding) {
-  int8_t quantised[EKWS_MAX_COLUMNS];
-  int32_t sums[ROWS_AT_ONCE];
+/* Returns the embedding's length. */
+static int32_t take_embedding(EkwsScorer *scorer, const int16_t *embedding) {
   uint64_t energy = 1;
   for (int i = 0; i < scorer->dimensions; i++) energy += (uint32_t)(embedding[i] * embedding[i]);
-  int32_t length = (int32_t)ekws_sqrt(energy), peak = ekws_quantise(embedding, scorer->dimensions, quantised);
-  int32_t factor = (int32_t)(((int64_t)peak << FACTOR_BITS) / (127 * length));
-  for (int first = 0, rows = padded_rows(scorer); first < rows; first += ROWS_AT_ONCE) {
-    int count = rows - first < ROWS_AT_ONCE ? rows - first : ROWS_AT_ONCE;
-    scorer->multiply(scorer->vectors + first * scorer->dimensions, quantised, count, scorer->dimensions, sums);
-    for (int i = 0; i < count; i++) {
-      int64_t product = (int64_t)sums[i] * (scorer->scales[first + i] * factor);
-      scorer->costs[first + i] = (int16_t)ekws_round_shift(product, SCALE_BITS + FACTOR_BITS - 10);
-    }
-  }
+  int32_t length = (int32_t)ekws_sqrt(energy), peak = ekws_quantise(embedding, scorer->dimensions, scorer->quantised);
+  scorer->factor = (int32_t)(((int64_t)peak << FACTOR_BITS) / (127 * length));
+  scorer->has_sums = scorer->asked > scorer->vector_count;
+  scorer->asked = 0;
+  if (scorer->has_sums)
+    scorer->kernels->multiply(scorer->vectors, scorer->vector_count, scorer->dimensions, scorer->quantised, 1,
+                              scorer->sums);
   return length;
 }
 
-const int16_t *ekws_scorer_apply(EkwsScorer *scorer, const int16_t *frame, EkwsNotes *notes) {
+#ifdef EKWS_AVX2
+EKWS_AVX2_INLINE __m256i to_short(__m256i values) { return _mm256_srai_epi32(_mm256_slli_epi32(values, 16), 16); }
+
+EKWS_AVX2 static void scale_avx2(const EkwsScorer *scorer, const int32_t *scales, int count, int32_t *restrict costs) {
+  __m256i half = _mm256_set1_epi64x((int64_t)1 << (COSINE_SHIFT - 1));
+  for (int i = 0; i < count; i += 8) {
+    __m256i sums = _mm256_loadu_si256((__m256i *)(costs + i)), factors = _mm256_set1_epi32(scorer->factor);
+    factors = _mm256_mullo_epi32(factors, _mm256_loadu_si256((const __m256i *)(scales + i)));
+    __m256i even = _mm256_mul_epi32(sums, factors);
+    __m256i odd = _mm256_mul_epi32(_mm256_srli_epi64(sums, 32), _mm256_srli_epi64(factors, 32));
+    even = _mm256_srli_epi64(_mm256_add_epi64(even, half), COSINE_SHIFT);
+    __m256i cosines = to_short(_mm256_blend_epi32(even, _mm256_add_epi64(odd, half), 0xaa));
+    __m256i cost = _mm256_sub_epi32(_mm256_set1_epi32(scorer->best), cosines);
+    cost = _mm256_srai_epi32(_mm256_mullo_epi32(cost, _mm256_set1_epi32(scorer->weight)), 10);
+    _mm256_storeu_si256((__m256i *)(costs + i), to_short(_mm256_min_epi32(cost, _mm256_set1_epi32(scorer->ceiling))));
+  }
+}
+#endif
+
+/* Turns the sums of units or states into costs. */
+static void scale(const EkwsScorer *scorer, const int32_t *scales, int count, int32_t *costs) {
+  EKWS_PREFER_AVX2(scale_avx2(scorer, scales, count, costs));
+  for (int i = 0; i < count; i++) {
+    int16_t cosine = (int16_t)ekws_round_shift((int64_t)costs[i] * (scales[i] * scorer->factor), COSINE_SHIFT);
+    int32_t cost = ((scorer->best - cosine) * scorer->weight) >> 10;
+    costs[i] = (int16_t)(cost < scorer->ceiling ? cost : scorer->ceiling);
+  }
+}
+
+/* States are counted from 0, so units have negative numbers. */
+static void fill_costs(void *source, int first, int count, int32_t *restrict costs) {
+  EkwsScorer *scorer = source;
+  const int32_t *picks = scorer->picks + scorer->unit_count + first, *scales = scorer->scales + scorer->unit_count + first;
+  count = whole_steps(count);
+  scorer->asked += count;
+  if (scorer->has_sums)
+    for (int i = 0; i < count; i++) costs[i] = scorer->sums[picks[i]];
+  else
+    scorer->kernels->multiply_picked(scorer->vectors, picks, count, scorer->dimensions, scorer->quantised, costs);
+  scale(scorer, scales, count, costs);
+}
+
+/* Sets `best`, and returns the cosine with silence. Against a best of 0 and at full weight, a cost is minus a cosine. */
+static int32_t score_units(EkwsScorer *scorer) {
+  int32_t costs[UNITS_AT_ONCE], silence = 0, lowest = INT16_MAX;
+  scorer->best = 0, scorer->weight = EKWS_ONE, scorer->ceiling = INT16_MAX;
+  for (int left = scorer->unit_count; left > 0; left -= UNITS_AT_ONCE) {
+    int count = left < UNITS_AT_ONCE ? left : UNITS_AT_ONCE;
+    fill_costs(scorer, -left, count, costs);
+    if (left == scorer->unit_count) silence = -costs[0];
+    for (int i = 0; i < count; i++) lowest = costs[i] < lowest ? costs[i] : lowest;
+  }
+  scorer->best = -lowest;
+  return silence;
+}
+
+EkwsCosts ekws_scorer_costs(EkwsScorer *scorer) { return (EkwsCosts){fill_costs, scorer}; }
+
+int ekws_scorer_apply(EkwsScorer *scorer, const int16_t *frame, EkwsNotes *notes) {
   memmove(scorer->levels + 1, scorer->levels, (size_t)scorer->delay * sizeof(int16_t));
   scorer->levels[0] = frame[scorer->dimensions];
   if (scorer->frames_seen < scorer->delay) {
     scorer->frames_seen++;
-    return NULL;
+    return 0;
   }
-  int32_t confidence = cosines(scorer, frame) >> (EKWS_EMBEDDING_BITS - 10), max_cost = scorer->max_cost;
-  int32_t weight = confidence < scorer->full_confidence ? confidence * EKWS_ONE / scorer->full_confidence : EKWS_ONE;
-  int16_t *units = scorer->costs, *states = units + scorer->unit_count, best = units[0];
-  for (int i = 1; i < scorer->unit_count; i++) best = units[i] > best ? units[i] : best;
-  for (int i = 0; i < scorer->state_count; i++) {
-    int32_t cost = ((best - states[i]) * weight) >> 10;
-    states[i] = (int16_t)(cost < max_cost ? cost : max_cost);
-  }
-  int32_t speech = (scorer->silence_above - units[0]) * EKWS_ONE / (scorer->silence_above - scorer->speech_below);
+  int32_t confidence = take_embedding(scorer, frame) >> (EKWS_EMBEDDING_BITS - 10), silence = score_units(scorer);
+  scorer->weight = confidence < scorer->full_confidence ? confidence * EKWS_ONE / scorer->full_confidence : EKWS_ONE;
+  scorer->ceiling = scorer->max_cost;
+  int32_t speech = (scorer->silence_above - silence) * EKWS_ONE / (scorer->silence_above - scorer->speech_below);
   notes->speech = (int16_t)ekws_clamp(speech, 0, EKWS_ONE);
-  notes->background = best;
+  notes->background = (int16_t)scorer->best;
   notes->confidence = ekws_saturate(confidence);
   notes->level = scorer->levels[scorer->delay];
-  return states;
+  return 1;
 }

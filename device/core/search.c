@@ -168,7 +168,7 @@ static int is_ripe(const EkwsSearch *search, const EkwsCandidate *candidate) {
                                      PHRASE_FAVOUR * search->patience);
 }
 
-void ekws_search_apply(EkwsSearch *search, const int16_t *costs, const EkwsNotes *notes, EkwsHandler handler,
+void ekws_search_apply(EkwsSearch *search, EkwsCosts costs, const EkwsNotes *notes, EkwsHandler handler,
                        void *context) {
   ekws_history_apply(&search->history, notes);
   ekws_decoder_apply(&search->decoder, costs, notes);

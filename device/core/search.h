@@ -45,7 +45,7 @@ typedef struct {
 const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t size, EkwsArena *arena);
 /* Leaves the thresholds as they are. */
 void ekws_search_reset(EkwsSearch *search);
-void ekws_search_apply(EkwsSearch *search, const int16_t *costs, const EkwsNotes *notes, EkwsHandler handler,
+void ekws_search_apply(EkwsSearch *search, EkwsCosts costs, const EkwsNotes *notes, EkwsHandler handler,
                        void *context);
 /* Settles what is pending, at the end of the input. */
 void ekws_search_finish(EkwsSearch *search, EkwsHandler handler, void *context);

@@ -132,7 +132,7 @@ static PyObject *memory_size(PyObject *self, PyObject *Py_UNUSED(nothing)) {
 }
 
 static PyObject *vector_path(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
-  return PyUnicode_FromString(ekws_vector_path());
+  return PyUnicode_FromString(ekws_best_kernels()->name);
 }
 
 static PyMethodDef core_methods[] = {

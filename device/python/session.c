@@ -79,7 +79,7 @@ static void collect(const EkwsEvent *event, void *context) {
 }
 
 /* Ranking keeps every command's best path, where listening keeps one path for each stretch of sound. */
-static void rank_frame(Session *session, const int16_t *costs, const EkwsNotes *notes) {
+static void rank_frame(Session *session, EkwsCosts costs, const EkwsNotes *notes) {
   EkwsSearch *search = &session->listener.search;
   const EkwsGraph *graph = &search->decoder.graph;
   ekws_history_apply(&search->history, notes);
@@ -115,7 +115,7 @@ static void finish_ranking(Session *session) {
   }
 }
 
-static void search_frame(Session *session, const int16_t *costs, const EkwsNotes *notes) {
+static void search_frame(Session *session, EkwsCosts costs, const EkwsNotes *notes) {
   if (session->ranking)
     rank_frame(session, costs, notes);
   else
@@ -127,26 +127,28 @@ void session_feed_costs(Session *session, const int16_t *rows, size_t count) {
   for (; count; count--, rows += width) {
     EkwsNotes notes;
     memcpy(&notes, rows, sizeof notes);
-    search_frame(session, rows + sizeof notes / sizeof(int16_t), &notes);
+    search_frame(session, ekws_listed_costs(rows + sizeof notes / sizeof(int16_t)), &notes);
   }
 }
 
 void session_feed_frames(Session *session, const int16_t *frames, size_t count) {
   for (EkwsScorer *scorer = &session->listener.scorer; count; count--, frames += scorer->dimensions + 1) {
     EkwsNotes notes;
-    const int16_t *costs = ekws_scorer_apply(scorer, frames, &notes);
-    if (costs) search_frame(session, costs, &notes);
+    if (ekws_scorer_apply(scorer, frames, &notes)) search_frame(session, ekws_scorer_costs(scorer), &notes);
   }
 }
 
 void session_feed_samples(Session *session, const int16_t *samples, size_t count) {
   EkwsEncoder *encoder = &session->listener.model.encoder;
   EkwsNotes notes;
-  if (session->has_gmm)
+  if (!session->ranking)
+    ekws_feed(&session->listener, samples, count, collect, session);
+  else if (session->has_gmm)
     for (const int16_t *costs; (costs = ekws_gmm_apply(&session->listener.model.gmm, &samples, &count, &notes));)
-      search_frame(session, costs, &notes);
+      rank_frame(session, ekws_listed_costs(costs), &notes);
   else
-    while (ekws_encoder_apply(encoder, &samples, &count)) session_feed_frames(session, encoder->frame, 1);
+    for (int frames; (frames = ekws_encoder_apply(encoder, &samples, &count));)
+      for (int at = 0; at < frames; at++) session_feed_frames(session, encoder->frames[at], 1);
 }
 
 void session_finish(Session *session) {
@@ -158,10 +160,12 @@ void session_finish(Session *session) {
 
 void session_encode(Session *session, const int16_t *samples, size_t count) {
   EkwsEncoder *encoder = &session->listener.model.encoder;
-  int16_t logits[EKWS_MAX_COLUMNS];
-  while (ekws_encoder_apply(encoder, &samples, &count)) {
-    ekws_network_labels(&encoder->network, logits);
-    append(&session->results, encoder->frame, (size_t)(encoder->dimensions + 1) * sizeof(int16_t));
-    append(&session->results, logits, (size_t)encoder->network.labels.rows * sizeof(int16_t));
+  size_t width = (size_t)encoder->network.labels.rows;
+  for (int frames; (frames = ekws_encoder_apply(encoder, &samples, &count));) {
+    const int16_t *logits = ekws_network_labels(&encoder->network, frames);
+    for (int at = 0; at < frames; at++, logits += width) {
+      append(&session->results, encoder->frames[at], (size_t)(encoder->dimensions + 1) * sizeof(int16_t));
+      append(&session->results, logits, width * sizeof(int16_t));
+    }
   }
 }

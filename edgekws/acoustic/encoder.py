@@ -124,10 +124,21 @@ class EncoderModel:
         return self.encode(pcm).embeddings if kept is None else kept
 
     def states_table(self, chains: Sequence[Chain]) -> bytes:
-        states = np.concatenate([chain.states for chain in chains])
-        vectors, scales = tables.quantise_rows(tables.pad_rows(np.concatenate([self.units, states])))
-        sizes = [self.units.shape[1], len(self.units), len(states), self.delay_frames]
-        return tables.pack(b"EKWS", sizes, self._scoring, vectors, tables.fixed(scales, STATE_SCALE_ONE))
+        """States with the same vector share it, as those of typed words often do."""
+        padding = np.zeros((tables.ROW_STEP, self.units.shape[1]), np.float32)
+        parts = [tables.quantise_rows(rows) for rows in (self.units, *(chain.states for chain in chains), padding)]
+        vectors, scales = (np.concatenate(column) for column in zip(*parts, strict=True))
+        # Most tokens are near the start of a chain. With those vectors side by side, memory is read in order.
+        depths = np.concatenate([np.arange(len(rows)) // tables.ROW_STEP for rows, _ in parts])
+        depths[: len(self.units)] = 0
+        numbers, picks = dict[bytes, int](), np.zeros(len(vectors), np.int32)
+        for row in np.argsort(depths, kind="stable").tolist():
+            picks[row] = numbers.setdefault(vectors[row].tobytes(), len(numbers))
+        shared = tables.pad_rows(np.frombuffer(b"".join(numbers), np.int8).reshape(len(numbers), -1))
+        sizes = [self.units.shape[1], len(self.units), sum(len(chain.states) for chain in chains), self.delay_frames]
+        return tables.pack(
+            b"EKWS", sizes, self._scoring, len(shared), shared, picks, tables.fixed(scales, STATE_SCALE_ONE)
+        )
 
     def core_tables(self, chains: Sequence[Chain]) -> tuple[bytes, bytes]:
         """The encoder and states tables, with which the C core needs no Python."""

@@ -1,5 +1,5 @@
 /* Runs the core on one case after another, and prints a line for each: why its tables were refused, or all its events
-   and a checksum of every embedding and cost. A case is four 32-bit sizes, the three tables, and samples. */
+   and a checksum of embeddings, costs and tokens. A case is four 32-bit sizes, the three tables, and samples. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,12 +14,25 @@ static void add_to_checksum(const int16_t *values, int count) {
   for (int i = 0; i < count; i++) checksum = (checksum ^ (uint16_t)values[i]) * 16777619u;
 }
 
-static void add_frame_to_checksum(const EkwsListener *listener) {
+static void add_frame_to_checksum(EkwsListener *listener) {
   if (listener->scorer.dimensions) {
-    add_to_checksum(listener->model.encoder.frame, listener->scorer.dimensions + 1);
-    add_to_checksum(listener->scorer.costs, listener->scorer.unit_count + listener->scorer.state_count);
+    EkwsCosts costs = ekws_scorer_costs(&listener->scorer);
+    add_to_checksum(listener->model.encoder.frames[0], listener->scorer.dimensions + 1);
+    for (int state = 0; state < listener->scorer.state_count; state += 7) {
+      int32_t cost[EKWS_COST_STEP];
+      costs.fill(costs.source, state, 1, cost);
+      add_to_checksum(&(int16_t){(int16_t)cost[0]}, 1);
+    }
   } else {
     add_to_checksum(listener->model.gmm.costs, listener->model.gmm.state_count);
+  }
+  const EkwsDecoder *decoder = &listener->search.decoder;
+  for (int i = 0; i < decoder->token_count; i++) {
+    EkwsToken token = {0};
+    ekws_read_token(&token, decoder->tokens + decoder->first + i, decoder->capacity, EKWS_FIRST_WORD_PLANES);
+    int16_t halves[2 * EKWS_FIRST_WORD_PLANES];
+    memcpy(halves, &token, sizeof halves);
+    if (token.cost != EKWS_DEAD) add_to_checksum(halves, 2 * EKWS_FIRST_WORD_PLANES);
   }
 }
 
@@ -44,7 +57,7 @@ static void listen(EkwsListener *listener, const int16_t *samples, size_t count)
     add_frame_to_checksum(listener);
   }
   ekws_finish(listener, print_event, NULL);
-  printf("null],\"checksum\":%" PRIu32 ",\"path\":\"%s\"}\n", checksum, ekws_vector_path());
+  printf("null],\"checksum\":%" PRIu32 ",\"path\":\"%s\"}\n", checksum, ekws_best_kernels()->name);
 }
 
 /* Every block is of its exact size, so that a sanitizer sees an access just beyond it. */

@@ -23,8 +23,8 @@ void listen_to_board(void) {
   int16_t frame[EKWS_MAX_COLUMNS + 1]; /* the embedding, then the level */
   for (size_t width = (size_t)scorer.dimensions + 1; board_read(frame, width) == width;) {
     EkwsNotes notes;
-    const int16_t *costs = ekws_scorer_apply(&scorer, frame, &notes);
-    if (costs) ekws_search_apply(&search, costs, &notes, report_event, NULL);
+    if (ekws_scorer_apply(&scorer, frame, &notes))
+      ekws_search_apply(&search, ekws_scorer_costs(&scorer), &notes, report_event, NULL);
   }
   ekws_search_finish(&search, report_event, NULL);
 }
