@@ -1,6 +1,7 @@
 """Installed outside the checkout, the package is whole and light."""
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -14,8 +15,9 @@ from conftest import require
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def run(*command, cwd):
-    result = subprocess.run([str(part) for part in command], cwd=cwd, capture_output=True, text=True)
+def run(*command, cwd, **variables):
+    words, environment = [str(part) for part in command], os.environ | variables
+    result = subprocess.run(words, cwd=cwd, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
 
@@ -36,7 +38,7 @@ def built(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("origin", ["*.whl", "*.tar.gz", "git"])
+@pytest.mark.parametrize("origin", ["*.tar.gz", "git"])
 def test_the_demo_runs_after_a_plain_install(built, origin, tmp_path):
     pip, command = built / "venv/bin/pip", built / "venv/bin/edgekws"
     run(pip, "uninstall", "-y", "edgekws", cwd=tmp_path)
@@ -48,6 +50,18 @@ def test_the_demo_runs_after_a_plain_install(built, origin, tmp_path):
     run(command, "enroll", "kitchen", "--from", takes, cwd=tmp_path)
     run(command, "export", "kitchen", "--format", "c", "--out", "firmware", cwd=tmp_path)
     assert (tmp_path / "firmware/Makefile").is_file()
+
+
+def test_the_linux_wheels_are_built_and_one_runs_the_demo_without_a_compiler(built, tmp_path):
+    for tool in ("apt-get", "x86_64-linux-gnu-gcc", "aarch64-linux-gnu-gcc", "arm-linux-gnueabihf-gcc", "qemu-arm"):
+        require(tool)
+    wheels = run(built / "source/scripts/wheels", tmp_path, cwd=tmp_path, PYTHON=sys.executable).splitlines()
+    platforms = {wheel.split("-cp311-abi3-manylinux_2_17_")[1].removesuffix(".whl"): wheel for wheel in wheels}
+    assert platforms.keys() == {"x86_64", "aarch64", "armv7l"}
+    programs = str(built / "venv/bin")  # all that there is on the path
+    run("pip", "uninstall", "-y", "edgekws", cwd=tmp_path, PATH=programs)
+    run("pip", "install", "--only-binary=:all:", platforms[platform.machine()], cwd=tmp_path, PATH=programs)
+    assert "lights on" in run("edgekws", "demo", cwd=tmp_path, PATH=programs)
 
 
 def test_the_wheel_has_one_top_level_name_and_a_small_model(built):
