@@ -17,11 +17,12 @@ from pathlib import Path
 import aiohttp
 from homeassistant import auth, bootstrap, config_entries, const, core, core_config, loader
 from homeassistant.components import assist_pipeline, device_automation, light, stt
+from homeassistant.components.homeassistant import exposed_entities
 from homeassistant.components.network import util as network_util
-from homeassistant.helpers import aiohttp_client, device_registry
+from homeassistant.helpers import aiohttp_client, area_registry, device_registry, entity_registry
 from homeassistant.setup import async_setup_component
 
-COMPONENTS = ("homeassistant", "http", "api", "websocket_api", "light", "assist_pipeline", "automation")
+COMPONENTS = ("homeassistant", "http", "api", "websocket_api", "config", "light", "assist_pipeline", "automation")
 CHUNK_BYTES, CHUNK_SECONDS = 1024, 0.032
 
 
@@ -76,6 +77,12 @@ class Home:
         form = await flows.async_init(domain, context={"source": "user"})
         outcome = await flows.async_configure(form["flow_id"], answers)
         assert outcome["type"] == "create_entry", outcome
+
+    async def furnish(self, area, alias, is_exposed):
+        """Put the lamp in an area, and give it a further name."""
+        area = area_registry.async_get(self.hass).async_get_or_create(area)
+        entity_registry.async_get(self.hass).async_update_entity("light.desk_lamp", area_id=area.id, aliases={alias})
+        exposed_entities.async_expose_entity(self.hass, "conversation", "light.desk_lamp", is_exposed)
 
     async def state(self, entity):
         state = self.hass.states.get(entity)

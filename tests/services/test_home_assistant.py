@@ -5,11 +5,12 @@ import subprocess
 import time
 
 import pytest
-from conftest import enroll_spoken, require_module
+from cli_support import edgekws
+from conftest import enroll_spoken, require_module, speak
 from home_rigs import ROOT, HomeAssistant, Mosquitto, python_of
 from service_rigs import Service, in_one_breath, until, write_settings
 
-from edgekws import Vocabulary
+from edgekws import Recognizer, Vocabulary
 from edgekws.services.discovery import Device
 
 require_module("wyoming")
@@ -51,6 +52,19 @@ def test_assist_goes_from_a_wake_word_to_a_dimmed_light_with_no_pause_between(ho
         events = home("assist", str(audio))
     assert events.get("stt-end") == {"stt_output": {"text": "set desk lamp brightness to 100 percent"}}, events
     assert home("state", "light.desk_lamp")["brightness"] == 255
+
+
+def test_a_grammar_is_imported_from_what_the_home_exposes(home, tmp_path, monkeypatch):
+    require_module("hassil")
+    monkeypatch.setenv("HASS_TOKEN", home.token)
+    for is_exposed in (False, True):
+        home("furnish", "Library", "Reading light", is_exposed)
+        assert edgekws("import", tmp_path, "--home-assistant", home.url, "--replace").status == 0
+        assert ("reading light" in (tmp_path / "settings.yaml").read_text().lower()) == is_exposed
+    recognizer = Recognizer(Vocabulary(tmp_path))
+    best = recognizer.rank(speak("turn on the reading light"))[0]
+    assert (best.command, best.slots["name"]) == ("HassTurnOn", "Reading light")
+    assert recognizer.rank(speak("turn off the lights in the library"))[0].slots["area"] == "Library"
 
 
 def test_a_device_trigger_runs_an_automation_with_a_slot_once_through_all_restarts(home, study, tmp_path):
