@@ -25,7 +25,7 @@ def test_a_file_gives_lines_or_json(kitchen, tmp_path):
     path = save(tmp_path / "said.wav", spaced(*map(speak, KITCHEN)))
     result = edgekws("listen", kitchen, "--input", path, "--json")
     assert (result.commands, result.err) == (list(KITCHEN), "")
-    assert list(result.records[0]) == ["command", "start", "end", "score", "words", "slots"]
+    assert " ".join(result.records[0]) == "command start end score words slots word_spans slot_spans"
     assert result.records[0]["start"] == pytest.approx(1.75, abs=0.2)
     lines = edgekws("listen", kitchen, "--input", path).out.splitlines()
     assert all(name in line for name, line in zip(KITCHEN, lines, strict=True))

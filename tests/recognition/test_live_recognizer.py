@@ -166,7 +166,7 @@ def test_memory_does_not_climb(kitchen):
 
     tracemalloc.start()
     try:
-        settled, later = held_after(10), held_after(100)
+        settled, later = held_after(25), held_after(100)  # by then the kept clips are at their limit
     finally:
         tracemalloc.stop()
     assert later - settled < 20_000  # bytes, where the audio was 16 million
