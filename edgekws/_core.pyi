@@ -4,6 +4,8 @@ class Core:
     """The C stages whose tables are given; b"" leaves one out. Arrays are contiguous int16; results are packed."""
 
     def __new__(cls, encoder: bytes, states: bytes, search: bytes, ranks: bool, /) -> Core: ...
+    def analyse(self, samples: np.ndarray, /) -> bytes:
+        """A row for each hop: the log2 power of each band, less the centre, in Q10."""
     def encode(self, samples: np.ndarray, /) -> bytes:
         """A row for each frame: embedding, level, label logits."""
     def feed_samples(self, samples: np.ndarray, /) -> bytes: ...
@@ -20,3 +22,8 @@ class Core:
         """The bytes that these tables need beside the listener, as ekws_measure gives them."""
 
 def vector_path() -> str: ...
+def peak(samples: np.ndarray, /) -> float:
+    """The largest magnitude in a C array of float32, or NaN if a sample is."""
+
+def to_pcm(samples: np.ndarray, /) -> bytearray:
+    """A C array of float32 within ±1 as int16, rounded and clipped."""

@@ -25,7 +25,7 @@ void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *ar
   ekws_graph_set_up(graph, reader);
   decoder->pass = ekws_best_pass();
   decoder->capacity = (reader->fault ? 0 : (int)graph->token_count) + step_size(decoder);
-  decoder->tokens = ekws_take(arena, (size_t)(EKWS_PLANES * decoder->capacity + EKWS_COST_STEP), sizeof(int32_t));
+  decoder->tokens = ekws_take(arena, (size_t)(EKWS_PLANES * decoder->capacity + 2 * EKWS_COST_STEP), sizeof(int32_t));
   decoder->costs = ekws_take(arena, (size_t)step_size(decoder), sizeof(int32_t));
   decoder->reach = ekws_take(arena, (size_t)graph->arc_count, sizeof(int16_t));
   decoder->junctions = ekws_take(arena, (size_t)graph->node_count, sizeof(EkwsJunction));

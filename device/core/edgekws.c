@@ -1,5 +1,8 @@
 #include "edgekws.h"
 
+#define REST_FRAMES 20
+#define FAINT_SPEECH (EKWS_ONE / 4)
+
 static int has_gmm(const EkwsListener *listener) { return !listener->scorer.dimensions; }
 
 static const char *lay_out(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena) {
@@ -56,14 +59,27 @@ static void feed_gmm(EkwsListener *listener, const int16_t *samples, size_t coun
     ekws_search_apply(&listener->search, ekws_listed_costs(costs), &notes, handler, context);
 }
 
+/* Speech that is too faint to change the spectrum still keeps the gate open, and so does whatever is half said. */
+static int is_at_rest(const EkwsSearch *search) {
+  const EkwsHistory *history = &search->history;
+  return !search->pending_count && !ekws_decoder_has_contender(&search->decoder, REST_FRAMES, 0, 0) &&
+         ekws_history_summary(history, history->now - REST_FRAMES, history->now).speech < FAINT_SPEECH;
+}
+
 static void feed_encoder(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler,
                          void *context) {
   EkwsEncoder *encoder = &listener->model.encoder;
   EkwsNotes notes;
-  for (int frames; (frames = ekws_encoder_apply(encoder, &samples, &count));) {
+  for (;;) {
+    int frames = ekws_encoder_apply(encoder, &samples, &count);
+    ekws_history_skip(&listener->search.history, encoder->gate.skipped);
+    encoder->gate.skipped = 0;
+    if (!frames) break;
+    ekws_scorer_foresee(&listener->scorer, encoder->frames[0], EKWS_MAX_COLUMNS + 1, frames);
     for (int at = 0; at < frames; at++)
       if (ekws_scorer_apply(&listener->scorer, encoder->frames[at], &notes))
         ekws_search_apply(&listener->search, ekws_scorer_costs(&listener->scorer), &notes, handler, context);
+    encoder->gate.is_idle = ekws_gate_may_idle(&encoder->gate) && is_at_rest(&listener->search);
   }
 }
 

@@ -13,6 +13,7 @@ const char *ekws_encoder_set_up(EkwsEncoder *encoder, const void *table, size_t 
 
 void ekws_encoder_reset(EkwsEncoder *encoder) {
   ekws_frontend_reset(&encoder->frontend);
+  ekws_gate_reset(&encoder->gate);
   ekws_network_reset(&encoder->network);
 }
 
@@ -25,9 +26,8 @@ static int16_t strongest_band(const int16_t *features) {
 int ekws_encoder_apply(EkwsEncoder *encoder, const int16_t **samples, size_t *count) {
   int16_t features[EKWS_BATCH * 2 * EKWS_BANDS];
   int frames = 0, size = encoder->dimensions;
-  while (frames < EKWS_BATCH &&
-         ekws_frontend_apply(&encoder->frontend, samples, count, features + frames * 2 * EKWS_BANDS))
-    frames++;
+  while (ekws_gate_apply(&encoder->gate, &encoder->frontend, samples, count, features + frames * 2 * EKWS_BANDS))
+    if (++frames == EKWS_BATCH || ekws_gate_may_idle(&encoder->gate)) break;
   if (!frames) return 0;
   const int16_t *embeddings = ekws_network_apply(&encoder->network, features, frames);
   for (int at = 0; at < frames; at++) {

@@ -1,11 +1,18 @@
 #include "history.h"
 
+static const EkwsNotes silence = {0, EKWS_ONE, EKWS_ONE, -20 * EKWS_ONE};
+
 void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena *arena) {
   history->size = EKWS_EARLIER_FRAMES + graph->max_age + EKWS_MAX_WAIT + 1;
   history->ring = ekws_take(arena, (size_t)history->size, sizeof(EkwsNotes));
 }
 
-void ekws_history_reset(EkwsHistory *history) { history->now = history->next = 0; }
+void ekws_history_reset(EkwsHistory *history) {
+  for (int at = 0; at < history->size; at++) history->ring[at] = silence;
+  history->now = history->next = 0;
+}
+
+void ekws_history_skip(EkwsHistory *history, int frames) { history->now += frames; }
 
 void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes) {
   history->ring[history->next] = *notes;
@@ -14,12 +21,10 @@ void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes) {
 }
 
 EkwsSummary ekws_history_summary(const EkwsHistory *history, int64_t start, int64_t end) {
-  static const EkwsNotes silence = {0, EKWS_ONE, EKWS_ONE, -20 * EKWS_ONE};
   EkwsSummary sum = {0, 0, 0, 0, INT16_MAX, INT16_MIN};
   for (int64_t frame = start; frame < end; frame++) {
     int at = history->next - (int)(history->now - frame);
-    const EkwsNotes *notes = frame < 0 || frame >= history->now ? &silence
-                                                                : &history->ring[at < 0 ? at + history->size : at];
+    const EkwsNotes *notes = frame >= history->now ? &silence : &history->ring[at < 0 ? at + history->size : at];
     sum.speech += notes->speech;
     sum.background += notes->background;
     sum.confidence += notes->confidence;

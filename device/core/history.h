@@ -23,6 +23,8 @@ typedef struct {
 void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena *arena);
 void ekws_history_reset(EkwsHistory *history);
 void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes);
+/* Moves the clock on over frames that were like the last ones, whose notes then stand for them. */
+void ekws_history_skip(EkwsHistory *history, int frames);
 /* Of frames [start, end). Frames outside the stream count as silence. */
 EkwsSummary ekws_history_summary(const EkwsHistory *history, int64_t start, int64_t end);
 

@@ -8,6 +8,14 @@
 #define EKWS_COLUMN_STEP 32 /* and columns of this */
 #define EKWS_MAX_COLUMNS 512
 
+/* The most frames that share one pass over the weights. That pays only where there is a cache, and it takes memory. */
+#define EKWS_MAX_BATCH 4
+#if defined(__x86_64__) || defined(_M_X64) || defined(__ARM_NEON) || defined(__linux__)
+#define EKWS_BATCH EKWS_MAX_BATCH
+#else
+#define EKWS_BATCH 1
+#endif
+
 /* The code for one kind of processor. No weight or input may be -128. Every kind gives the same sums. */
 typedef struct {
   const char *name;

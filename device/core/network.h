@@ -10,13 +10,6 @@
 #define EKWS_EMBEDDING_BITS 12
 #define EKWS_LOGIT_BITS 8
 
-/* The most frames that share one pass over the weights. That pays only where there is a cache, and it takes memory. */
-#if defined(__x86_64__) || defined(_M_X64) || defined(__ARM_NEON) || defined(__linux__)
-#define EKWS_BATCH 4
-#else
-#define EKWS_BATCH 1
-#endif
-
 /* An output is (sum * scale >> shift) + bias. */
 typedef struct {
   int rows, columns, shift;

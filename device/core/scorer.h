@@ -21,11 +21,14 @@ typedef struct {
   const int8_t *vectors;         /* each stands once, however many states share it */
   const int32_t *picks, *scales; /* which vector each unit has, then each state, and its scale */
 
-  /* The present frame. */
-  int8_t quantised[EKWS_MAX_COLUMNS];
+  /* The frames in hand, of which `turn` is the present one. */
+  int batch, turn;
+  int8_t quantised[EKWS_BATCH * EKWS_MAX_COLUMNS];
+  int32_t peaks[EKWS_BATCH];
+  int asked, is_dense; /* if the last frame asked for more states than there are vectors, all vectors are multiplied */
+  int32_t *sums;       /* a row for each frame: by vector if `is_dense`, else by state */
+  int16_t *summed;     /* for the first state of each chain, how many of its states have sums; NULL in a small table */
   int32_t factor, best, weight, ceiling; /* a cost is (best - cosine) * weight, up to the ceiling */
-  int32_t *sums; /* with every vector, if `has_sums`: that is quicker when more states are asked for than there are */
-  int has_sums, asked;
 
   int16_t levels[EKWS_MAX_DELAY + 1];
   int frames_seen;
@@ -34,6 +37,9 @@ typedef struct {
 /* Returns NULL, or what is wrong with the table. */
 const char *ekws_scorer_set_up(EkwsScorer *scorer, const void *table, size_t size, EkwsArena *arena);
 void ekws_scorer_reset(EkwsScorer *scorer);
+/* Optional: names the next `count` frames to be applied, EKWS_BATCH at most, which lie `stride` values apart. A table
+   that is too large for the cache is then read once for them all. */
+void ekws_scorer_foresee(EkwsScorer *scorer, const int16_t *frames, size_t stride, int count);
 /* Takes an encoder's frame, fills `notes` and returns 1; or 0 for the first `delay` frames, which describe no audio. */
 int ekws_scorer_apply(EkwsScorer *scorer, const int16_t *frame, EkwsNotes *notes);
 /* Of the frame last applied. */

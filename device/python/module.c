@@ -2,6 +2,7 @@
 #define Py_LIMITED_API 0x030B0000
 #include <Python.h>
 
+#include "samples.h"
 #include "session.h"
 
 typedef struct {
@@ -73,6 +74,11 @@ static PyObject *run(Core *core, PyObject *input, int has_tables, int width,
   return hand_over(&core->session.results);
 }
 
+static PyObject *analyse(PyObject *self, PyObject *input) {
+  Core *core = (Core *)self;
+  return run(core, input, core->tables.encoder && !core->session.has_gmm, 1, session_analyse);
+}
+
 static PyObject *encode(PyObject *self, PyObject *input) {
   Core *core = (Core *)self;
   return run(core, input, core->tables.encoder && !core->session.has_gmm, 1, session_encode);
@@ -135,7 +141,33 @@ static PyObject *vector_path(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(no
   return PyUnicode_FromString(ekws_best_kernels()->name);
 }
 
+static int view_floats(PyObject *input, Py_buffer *view) {
+  if (PyObject_GetBuffer(input, view, PyBUF_SIMPLE)) return 0;
+  if (view->itemsize == sizeof(float) && (uintptr_t)view->buf % sizeof(float) == 0) return 1;
+  PyBuffer_Release(view);
+  PyErr_SetString(PyExc_ValueError, "expected aligned 32-bit floats");
+  return 0;
+}
+
+static PyObject *peak(PyObject *Py_UNUSED(module), PyObject *input) {
+  Py_buffer view;
+  if (!view_floats(input, &view)) return NULL;
+  float most = samples_peak(view.buf, (size_t)view.len / sizeof(float));
+  PyBuffer_Release(&view);
+  return PyFloat_FromDouble(most);
+}
+
+static PyObject *to_pcm(PyObject *Py_UNUSED(module), PyObject *input) {
+  Py_buffer view;
+  if (!view_floats(input, &view)) return NULL;
+  PyObject *pcm = PyByteArray_FromStringAndSize(NULL, view.len / 2);
+  if (pcm) samples_to_pcm(view.buf, (size_t)view.len / sizeof(float), (int16_t *)PyByteArray_AsString(pcm));
+  PyBuffer_Release(&view);
+  return pcm;
+}
+
 static PyMethodDef core_methods[] = {
+    {"analyse", analyse, METH_O, NULL},
     {"encode", encode, METH_O, NULL},
     {"feed_samples", feed_samples, METH_O, NULL},
     {"feed_frames", feed_frames, METH_O, NULL},
@@ -150,7 +182,12 @@ static PyMethodDef core_methods[] = {
 static PyType_Slot core_slots[] = {
     {Py_tp_new, (void *)core_new}, {Py_tp_dealloc, (void *)core_dealloc}, {Py_tp_methods, core_methods}, {0, NULL}};
 static PyType_Spec core_spec = {"edgekws._core.Core", sizeof(Core), 0, Py_TPFLAGS_DEFAULT, core_slots};
-static PyMethodDef module_methods[] = {{"vector_path", vector_path, METH_NOARGS, NULL}, {NULL, NULL, 0, NULL}};
+static PyMethodDef module_methods[] = {
+    {"vector_path", vector_path, METH_NOARGS, NULL},
+    {"peak", peak, METH_O, NULL},
+    {"to_pcm", to_pcm, METH_O, NULL},
+    {NULL, NULL, 0, NULL},
+};
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "edgekws._core", .m_methods = module_methods};
 
 PyMODINIT_FUNC PyInit__core(void) {

@@ -132,8 +132,12 @@ void session_feed_costs(Session *session, const int16_t *rows, size_t count) {
 }
 
 void session_feed_frames(Session *session, const int16_t *frames, size_t count) {
-  for (EkwsScorer *scorer = &session->listener.scorer; count; count--, frames += scorer->dimensions + 1) {
+  EkwsScorer *scorer = &session->listener.scorer;
+  size_t width = (size_t)scorer->dimensions + 1;
+  for (size_t at = 0; at < count; at++, frames += width) {
     EkwsNotes notes;
+    size_t left = count - at;
+    if (at % EKWS_BATCH == 0) ekws_scorer_foresee(scorer, frames, width, left < EKWS_BATCH ? (int)left : EKWS_BATCH);
     if (ekws_scorer_apply(scorer, frames, &notes)) search_frame(session, ekws_scorer_costs(scorer), &notes);
   }
 }
@@ -156,6 +160,12 @@ void session_finish(Session *session) {
     finish_ranking(session);
   else
     ekws_search_finish(&session->listener.search, collect, session);
+}
+
+void session_analyse(Session *session, const int16_t *samples, size_t count) {
+  int16_t features[2 * EKWS_BANDS];
+  while (ekws_frontend_apply(&session->listener.model.encoder.frontend, &samples, &count, features))
+    append(&session->results, features, sizeof features);
 }
 
 void session_encode(Session *session, const int16_t *samples, size_t count) {

@@ -37,6 +37,8 @@ void session_feed_frames(Session *session, const int16_t *frames, size_t count);
 void session_feed_costs(Session *session, const int16_t *rows, size_t count);    /* rows of notes, then costs */
 void session_finish(Session *session);
 
+/* Adds each frame's features to the results. */
+void session_analyse(Session *session, const int16_t *samples, size_t count);
 /* Adds a row to the results for each frame: the encoder's frame, then its labels. */
 void session_encode(Session *session, const int16_t *samples, size_t count);
 

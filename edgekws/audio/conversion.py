@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike
 from ..base.errors import InputError
 from .channels import MAX_CHANNELS, VoiceFollower, check_channel, one_channel, voice_channel
 from .overload import OverloadWatch
+from .samples import FLOAT, peak_of
+from .samples import to_pcm as to_pcm
 
 RATE = 16000
 LOWEST_RATE, HIGHEST_RATE = 4000, 768_000
 MAX_FLOAT = 4.0  # lossy decoders overshoot 1
+SHORT_STEP = np.float32(1 / 32768)
 
 
 def check_rate(rate: object) -> int:
@@ -26,6 +29,8 @@ def check_rate(rate: object) -> int:
 
 def to_float(audio: ArrayLike) -> np.ndarray:
     """Check a caller's audio and return it as float32, (samples,) or (samples, channels)."""
+    if type(audio) is np.ndarray and audio.dtype is FLOAT and audio.ndim == 1 and peak_of(audio) <= MAX_FLOAT:
+        return audio
     if isinstance(audio, bytes | bytearray):
         raise InputError("audio must be an array, not bytes; for raw PCM use numpy.frombuffer(data, numpy.int16)")
     if isinstance(audio, str | os.PathLike):
@@ -41,18 +46,14 @@ def to_float(audio: ArrayLike) -> np.ndarray:
         advice = "; transpose it" if array.ndim == 2 and 1 <= len(array) <= MAX_CHANNELS < array.shape[1] else ""
         raise InputError(f"audio must have the shape (samples,) or (samples, channels), not {array.shape}{advice}")
     if is_short:
-        return array.astype(np.float32) / 32768
-    if array.size and not (peak := np.abs(array).max()) <= MAX_FLOAT:
+        return array.astype(np.float32) * SHORT_STEP
+    if not (peak := peak_of(array)) <= MAX_FLOAT:
         if np.isfinite(peak):
             raise InputError(
                 f"float audio must lie within ±1, but it reaches {peak:.0f}; divide 16-bit values by 32768"
             )
         raise InputError("the audio holds NaN or infinite samples")
     return array.astype(np.float32, copy=False)
-
-
-def to_pcm(audio: np.ndarray) -> np.ndarray:
-    return np.minimum(np.maximum(np.rint(audio * 32768), -32768), 32767).astype(np.int16)
 
 
 def to_clip(audio: ArrayLike, rate: int, channel: int | None = None) -> np.ndarray:

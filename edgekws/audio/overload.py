@@ -4,6 +4,8 @@ import logging
 
 import numpy as np
 
+from .samples import peak_of
+
 FULL_SCALE = 0.98
 CLIPPED_SHARE = 0.05  # of a block; a few clipped peaks do no harm
 WRAP_STEP = 1.6  # between two samples; speech has no such step, and a wrap has one of nearly 2
@@ -44,7 +46,7 @@ class OverloadWatch:
                 self._judged = self._quiet_until = self._heard + WARNING_INTERVAL_SECONDS * self._rate
 
     def _fault(self, samples: np.ndarray) -> str | None:
-        if np.abs(samples).max() < WRAP_STEP / 2:
+        if peak_of(samples) < WRAP_STEP / 2:
             return None
         blocks = np.array_split(samples, max(1, len(samples) // round(BLOCK_SECONDS * self._rate)))
         if any(map(is_wrapped, blocks)):

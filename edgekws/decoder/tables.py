@@ -53,7 +53,7 @@ def fixed(values: ArrayLike, one: float = ONE) -> np.ndarray:
 
 
 def short(values: ArrayLike, one: float = ONE) -> np.ndarray:
-    return np.clip(np.round(np.asarray(values) * one), -32767, 32767).astype(np.int16)
+    return np.minimum(np.maximum(np.rint(np.asarray(values) * one), -32767), 32767).astype(np.int16)
 
 
 def score_of(threshold: float) -> int:

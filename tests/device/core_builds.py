@@ -36,7 +36,7 @@ def _command(build):
 
 
 def trace(build, cases):
-    """Each case is the three tables and int16 samples. Gives for each a `fault`, or `events`, `checksum` and `path`."""
+    """Each case is the three tables and int16 samples. Gives a `fault`, or `events`, `idle`, `checksum`, `path`."""
     parts = [[*tables, pcm.astype("<i2").tobytes()] for tables, pcm in cases]
     stream = b"".join(struct.pack("<4I", *map(len, case)) + b"".join(case) for case in parts)
     done = subprocess.run(_command(build), input=stream, capture_output=True, timeout=600)

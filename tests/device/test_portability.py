@@ -68,3 +68,13 @@ def test_extreme_input_is_no_command(plain):
 def test_a_vector_build_is_bit_exact_with_the_plain_one(build, cases, plain):
     path = "neon" if build in ("armv7", "aarch64") else vector_path()
     assert trace(build, cases) == [result | {"path": path} for result in plain]
+
+
+def test_the_gate_idles_in_steady_noise_but_not_through_speech_as_faint_as_the_noise(cases):
+    speech = np.concatenate([speak(text) for text in KITCHEN])
+    speech = speech[np.convolve(np.abs(speech), np.ones(RATE // 10), "same") > 1]  # without its pauses
+    noise = np.random.default_rng(0).normal(0, 10, 2 * RATE + len(speech))
+    sounds = noise[: 2 * RATE], noise, noise + np.pad(speech * 10 / speech.std(), (2 * RATE, 0))
+    before, quiet, spoken = (result["idle"] for result in trace("plain", [(cases[0][0], pcm) for pcm in sounds]))
+    frames = len(speech) / RATE / FRAME_SECONDS
+    assert before > 0 and quiet - before > 0.9 * frames and spoken - before < 10

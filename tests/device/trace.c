@@ -49,15 +49,18 @@ static void print_event(const EkwsEvent *event, void *context) {
 }
 
 static void listen(EkwsListener *listener, const int16_t *samples, size_t count) {
+  int idle_frames = 0;
   checksum = 0;
   printf("{\"events\":[");
   for (size_t at = 0; at < count; at += EKWS_FRAME) {
     ekws_feed(listener, samples + at, count - at < EKWS_FRAME ? count - at : EKWS_FRAME, print_event, NULL);
     if (at + EKWS_FRAME > count || at < EKWS_MAX_DELAY * EKWS_FRAME) continue; /* nothing is computed yet */
     add_frame_to_checksum(listener);
+    idle_frames += listener->scorer.dimensions && listener->model.encoder.gate.is_idle;
   }
   ekws_finish(listener, print_event, NULL);
-  printf("null],\"checksum\":%" PRIu32 ",\"path\":\"%s\"}\n", checksum, ekws_best_kernels()->name);
+  printf("null],\"idle\":%d,", idle_frames);
+  printf("\"checksum\":%" PRIu32 ",\"path\":\"%s\"}\n", checksum, ekws_best_kernels()->name);
 }
 
 /* Every block is of its exact size, so that a sanitizer sees an access just beyond it. */
