@@ -28,12 +28,15 @@ class _Builder:
         self.constants.append(numpy_helper.from_array(np.asarray(values), f"constant{len(self.constants)}"))
         return self.constants[-1].name
 
+    def integers(self, values: Any) -> str:
+        return self.constant(np.array(values, np.int64))
+
     def node(self, operator: str, *inputs: str, name: str = "", **attributes: Any) -> str:
         self.nodes.append(helper.make_node(operator, inputs, [name or f"value{len(self.nodes)}"], **attributes))
         return self.nodes[-1].output[0]
 
     def rows(self, values: str, start: int, stop: int = 2**31) -> str:
-        return self.node("Slice", values, *(self.constant(np.array([n], np.int64)) for n in (start, stop, 0)))
+        return self.node("Slice", values, *(self.integers([n]) for n in (start, stop, 0)))
 
     def dense(self, layer: Layer, values: str, name: str = "") -> str:
         return self.node("Gemm", values, self.constant(layer.weights), self.constant(layer.biases), name=name, transB=1)
@@ -45,22 +48,31 @@ class _Builder:
         self.kept.append(self.rows(joined, -frames))
         return joined
 
-    def mix_time(self, layer: Layer, values: str) -> str:
-        channels, taps = layer.weights.shape
-        batch_axis = self.constant(np.array([0], np.int64))
-        signal = self.node("Unsqueeze", self.node("Transpose", self.with_past(values, taps - 1)), batch_axis)
-        kernel, biases = self.constant(layer.weights[:, None]), self.constant(layer.biases)
-        mixed = self.node("Conv", signal, kernel, biases, group=channels)
-        return self.node("Transpose", self.node("Squeeze", mixed, batch_axis))
+    def mix_time(self, layer: Layer, values: str, frame_numbers: str) -> str:
+        """Not a grouped Conv, which ONNX Runtime would take apart into a tiny product for each channel."""
+        taps = layer.weights.shape[1]
+        rows = self.node("Add", frame_numbers, self.integers(range(taps)))
+        products = self.node(
+            "Mul", self.node("Gather", self.with_past(values, taps - 1), rows), self.constant(layer.weights.T)
+        )
+        return self.node(
+            "Add", self.node("ReduceSum", products, self.integers([1]), keepdims=0), self.constant(layer.biases)
+        )
+
+    def row_numbers(self, values: str) -> str:
+        """A column that counts from 0."""
+        count = self.node("Gather", self.node("Shape", values), self.integers(0))
+        return self.node("Unsqueeze", self.node("Range", self.integers(0), count, self.integers(1)), self.integers([1]))
 
 
 def encoder_graph(weights: Weights) -> bytes:
     build = _Builder()
-    pairs = build.node("Reshape", "features", build.constant(np.array([-1, 2 * BANDS], np.int64)))
+    pairs = build.node("Reshape", "features", build.integers([-1, 2 * BANDS]))
     previous = build.rows(build.with_past(pairs, 1), 0, -1)
     trunk = build.dense(weights.stem, build.node("Concat", previous, pairs, axis=1))
+    frame_numbers = build.row_numbers(pairs)
     for block in weights.blocks:
-        hidden = build.node("Relu", build.dense(block.expand, build.mix_time(block.mix_time, trunk)))
+        hidden = build.node("Relu", build.dense(block.expand, build.mix_time(block.mix_time, trunk, frame_numbers)))
         trunk = build.node("Add", trunk, build.dense(block.project, hidden))
     build.dense(weights.embedding, trunk, "embedding")
     build.dense(weights.labels, trunk, "labels")

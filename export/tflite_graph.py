@@ -1,7 +1,8 @@
-"""The encoder as a streaming TFLite graph of built-in 8-bit operators, one frame a step.
+"""The encoder as a streaming TFLite graph of built-in 8-bit operators.
 
 Inputs are `features`, float (2, bands), then `state_0`, `state_1` and so on: int8, zeros at first, and later the last
 step's `next_state_0`, `next_state_1`. Those are the outputs after `embedding`, float (1, dimensions).
+A step takes one frame, unless `features` is resized to (2 * frames, bands).
 """
 
 from collections.abc import Sequence
@@ -21,7 +22,7 @@ SCHEMA_VERSION = 3
 # The first version of each operator that takes int8.
 VERSIONS = {
     "ADD": 2, "CONCATENATION": 2, "CONV_2D": 3, "DEPTHWISE_CONV_2D": 3, "DEQUANTIZE": 2, "QUANTIZE": 1, "RESHAPE": 1,
-    "SLICE": 2,
+    "STRIDED_SLICE": 2,
 }  # fmt: skip
 
 Record = TypeVar("Record")
@@ -73,21 +74,25 @@ class _Builder:
         return self.tensor(shape, self.tensors[values].quantization.scale)
 
     def reshape(self, values: int, shape: Sequence[int]) -> int:
-        return self.apply("RESHAPE", [values, self.constant(np.array(shape, np.int32))], self.like(values, shape))
+        """-1 in the shape stands for the frames."""
+        output = self.like(values, [abs(size) for size in shape])
+        return self.apply("RESHAPE", [values, self.constant(np.array(shape, np.int32))], output)
 
     def with_past(self, values: int, frames: int) -> int:
-        """This frame after the last `frames`, which a new state holds."""
+        """These frames after the last `frames`, which a new state holds."""
         channels, name = self.tensors[values].shape[-1], f"state_{len(self.next_states)}"
         shape = [1, frames, 1, channels]
         self.inputs[name] = self.like(values, shape)
         joined = self.like(values, [1, frames + 1, 1, channels])
         self.apply("CONCATENATION", [self.inputs[name], values], joined, "ConcatenationOptions", axis=1)
-        bounds = [self.constant(np.array(numbers, np.int32)) for numbers in ([0, 1, 0, 0], shape)]
-        self.next_states[f"next_{name}"] = self.apply("SLICE", [joined, *bounds], self.like(values, shape))
+        bounds = [self.constant(np.array(numbers, np.int32)) for numbers in ([0, -frames, 0, 0], [0] * 4, [1] * 4)]
+        self.next_states[f"next_{name}"] = self.apply(
+            "STRIDED_SLICE", [joined, *bounds], self.like(values, shape), "StridedSliceOptions", endMask=0b1111
+        )
         return joined
 
     def convolve(self, layer: Layer, values: int, step: float, depthwise: bool = False, zero: int = 0) -> int:
-        """Over all the frames of `values`. A zero at the lowest integer rectifies."""
+        """As many taps as `values` has frames in a step of one. A zero at the lowest integer rectifies."""
         source = self.tensors[values]
         kernel, steps = tables.quantise_rows(layer.weights)
         kernel = kernel.T[None, :, None] if depthwise else kernel.reshape(len(kernel), *source.shape[1:])
@@ -130,8 +135,9 @@ def encoder_flatbuffer(weights: Weights, examples: list[np.ndarray]) -> bytes:
     weights, steps = fit_ranges(weights, examples)
     build = _Builder()
     features = build.inputs["features"] = build.tensor([2, BANDS], kind="float32")
+    build.tensors[features].shapeSignature = [-1, BANDS]
     features = build.apply("QUANTIZE", [features], build.tensor([2, BANDS], steps["features"]))
-    pairs = build.with_past(build.reshape(features, [1, 1, 1, 2 * BANDS]), 1)
+    pairs = build.with_past(build.reshape(features, [1, -1, 1, 2 * BANDS]), 1)
     trunk = build.convolve(weights.stem, pairs, steps["stem"])
     for index, block in enumerate(weights.blocks):
         branch = build.with_past(trunk, block.mix_time.weights.shape[1] - 1)
@@ -140,6 +146,6 @@ def encoder_flatbuffer(weights: Weights, examples: list[np.ndarray]) -> bytes:
         branch = build.convolve(block.project, branch, steps[f"{index}.project"])
         total = build.tensor(build.tensors[trunk].shape, steps[f"{index}.trunk"])
         trunk = build.apply("ADD", [trunk, branch], total, "AddOptions")
-    shape = [1, len(weights.embedding.biases)]
-    embedding = build.reshape(build.convolve(weights.embedding, trunk, steps["embedding"]), shape)
-    return build.serialise(build.apply("DEQUANTIZE", [embedding], build.tensor(shape, kind="float32")))
+    size = len(weights.embedding.biases)
+    embedding = build.reshape(build.convolve(weights.embedding, trunk, steps["embedding"]), [-1, size])
+    return build.serialise(build.apply("DEQUANTIZE", [embedding], build.tensor([1, size], kind="float32")))

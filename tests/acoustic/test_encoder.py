@@ -5,7 +5,7 @@ import pytest
 from conftest import speak
 from scipy import signal
 
-from edgekws.acoustic.backends import open_network
+from edgekws.acoustic.backends import Blocks, open_runtime
 from edgekws.acoustic.model import open_model
 from edgekws.audio.conversion import to_pcm
 from edgekws.decoder.dtw import unit_rows
@@ -34,7 +34,9 @@ def test_a_tone_peaks_in_its_band(band):
 @pytest.mark.parametrize("gain", [0.01, 1.9])
 def test_the_fixed_point_encoder_follows_the_float_one(gain):
     model, pcm = open_model(), to_pcm(speak("please switch the kitchen light off") * gain)
-    exact = open_network(model.bundle, "onnx").push(pcm)[model.delay_frames :].astype(float)
+    hops = log_mel.LogMel().push(pcm)
+    levels = hops.reshape(-1, 2 * log_mel.BANDS).max(axis=1) * log_mel.LOG_SPREAD * 1024
+    exact = np.column_stack([Blocks(open_runtime(model.bundle, "onnx")).push(hops), levels])[model.delay_frames :]
     fixed = model.encoder_rows(pcm)[model.delay_frames :][: len(exact), : exact.shape[1]].astype(float)
     cosines = (unit_rows(exact[:, :-1]) * unit_rows(fixed[:, :-1])).sum(1)
     assert cosines.mean() > 0.997 and cosines.min() > 0.95

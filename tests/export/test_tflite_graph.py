@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from conftest import require_module, speak
 
-from edgekws.acoustic.backends import TfliteRuntime, open_runtime
+from edgekws.acoustic.backends import Blocks, TfliteRuntime, open_runtime
 from edgekws.acoustic.model import open_model
 from edgekws.audio import conversion
 from edgekws.decoder.dtw import unit_rows
@@ -35,7 +35,7 @@ def noise_features(seed):
 
 
 def embed(runtime, hops):
-    return np.array([runtime.step(pair) for pair in hops.reshape(-1, 2, log_mel.BANDS)])
+    return Blocks(runtime).push(hops)
 
 
 def cosines(first, second):
@@ -56,8 +56,9 @@ def test_steps_follow_the_float_network(uneven_weights):
     ours, exact = embed(runtime, hops), uneven_weights.run(hops)[0]
     assert cosines(ours, exact).mean() > 0.995
     assert np.linalg.norm(ours) == pytest.approx(np.linalg.norm(exact), rel=0.01)
-    runtime.reset()
-    np.testing.assert_array_equal(embed(runtime, hops), ours)
+    assert runtime.frames > 1
+    blocks = Blocks(runtime)
+    np.testing.assert_array_equal(np.concatenate([blocks.push(part) for part in np.split(hops, [2, 8, 30])]), ours)
 
 
 def test_the_shipped_graph_follows_the_shipped_float_one():

@@ -7,7 +7,7 @@ import pytest
 from conftest import KITCHEN, enroll_spoken, require, speak
 
 from edgekws import Vocabulary
-from edgekws.acoustic.backends import open_network
+from edgekws.acoustic.backends import Blocks, open_runtime
 from edgekws.acoustic.model import open_model
 from edgekws.audio.conversion import to_pcm
 from edgekws.decoder import tables
@@ -29,10 +29,10 @@ def test_the_shipped_onnx_graph_streams_what_pytorch_gives_in_one_batch(torch):
     from edgekws.models.encoder import weights
 
     encoder = weights.load(weights.SHIPPED)[0].eval()
-    pcm = to_pcm(speak("please switch the kitchen light off"))
+    hops = log_mel.LogMel().push(to_pcm(speak("please switch the kitchen light off")))
     with torch.no_grad():
-        expected = encoder(torch.from_numpy(log_mel.LogMel().push(pcm))[None])[0][0].numpy()
-    streamed = open_network(open_model().bundle, "onnx").push(pcm)[:, :-1] / tables.EMBEDDING_ONE
+        expected = encoder(torch.from_numpy(hops)[None])[0][0].numpy()
+    streamed = Blocks(open_runtime(open_model().bundle, "onnx")).push(hops)
     assert streamed == pytest.approx(expected, abs=1e-3)
 
 
