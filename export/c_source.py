@@ -4,9 +4,9 @@ import string
 
 import numpy as np
 
-from edgekws._core import Core
-from edgekws.base.errors import InputError
 from edgekws.decoder.search import Search
+
+from .memory import memory_size
 
 PLAIN = frozenset((string.ascii_letters + string.digits + " .,-_").encode())  # no ?, so no trigraph
 WORDS_A_LINE = 10
@@ -55,10 +55,6 @@ def vocabulary_source(
     search: Search, encoder_table: bytes, states_table: bytes, search_table: bytes
 ) -> dict[str, bytes]:
     """vocabulary.c and vocabulary.h. The encoder table is empty if the network runs outside the core."""
-    try:
-        memory_size = Core(encoder_table, states_table, search_table, False).memory_size()
-    except ValueError as fault:
-        raise InputError(f"the C core cannot run this vocabulary: {fault}") from fault
     given = {"encoder": encoder_table, "states": states_table, "search": search_table}
     tables = {name: table for name, table in given.items() if table}
     labels = [f"{{{', '.join(map(_literal, (arc.word, arc.slot, arc.value)))}}}" for arc in search.arcs]
@@ -69,5 +65,5 @@ def vocabulary_source(
         *(_table(name, table) for name, table in tables.items()),
         _definition("const EkwsTables vocabulary_tables", [f".{n} = {n}, .{n}_size = sizeof {n}" for n in tables]),
     ]
-    header = HEADER.format(memory_size=memory_size, command_count=len(search.commands))
+    header = HEADER.format(memory_size=memory_size(*given.values()), command_count=len(search.commands))
     return {"vocabulary.c": "\n".join(parts).encode(), "vocabulary.h": header.encode()}

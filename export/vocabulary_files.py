@@ -16,13 +16,14 @@ from edgekws.recognition.compiler import compile_search
 from edgekws.vocabulary.snapshot import Snapshot
 
 from .c_source import vocabulary_source
+from .memory import fitted_search_table
 
 COMMANDS_FORMAT = 1
 DECIMALS = 4  # of unit vectors; finer than the 8 bits that the core keeps
 
 
-def vocabulary_files(snapshot: Snapshot, kind: str, threshold: float) -> dict[str, bytes]:
-    """`kind` is c, onnx or tflite."""
+def vocabulary_files(snapshot: Snapshot, kind: str, threshold: float, memory: int | None = None) -> dict[str, bytes]:
+    """`kind` is c, onnx or tflite. `memory` is the most that the core may work in, in bytes."""
     if limited := snapshot.settings.speakers:
         raise InputError(
             f"only some speakers may say {', '.join(map(repr, limited))}, but an export cannot tell speakers apart; "
@@ -40,7 +41,8 @@ def vocabulary_files(snapshot: Snapshot, kind: str, threshold: float) -> dict[st
         encoder_table, states_table, network = b"", model.states_table(search.chains), f"encoder.{kind}"
         commands = json.dumps(_description(model, network) | _commands(snapshot, search, rules), ensure_ascii=False)
         files = _shipped("example/search") | {network: model.bundle.read(network), "commands.json": commands.encode()}
-    files |= vocabulary_source(search, encoder_table, states_table, search.table(rules))
+    search_table = fitted_search_table(search, rules, (encoder_table, states_table), memory)
+    files |= vocabulary_source(search, encoder_table, states_table, search_table)
     return files | _shipped("example/common") | {f"core/{name}": text for name, text in _shipped("core").items()}
 
 

@@ -22,9 +22,11 @@ void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *ar
   decoder->beam = ekws_read_number(reader, 0, EKWS_DEAD / 2);
   decoder->word_beam = ekws_read_number(reader, 0, EKWS_DEAD / 2);
   decoder->link_count = ekws_read_number(reader, 1, MAX_LINKS);
+  decoder->max_tokens = ekws_read_number(reader, 1, INT32_MAX);
   ekws_graph_set_up(graph, reader);
   decoder->pass = ekws_best_pass();
-  decoder->capacity = (reader->fault ? 0 : (int)graph->token_count) + step_size(decoder);
+  if ((size_t)decoder->max_tokens > graph->token_count) decoder->max_tokens = (int)graph->token_count;
+  decoder->capacity = (reader->fault ? 0 : decoder->max_tokens) + step_size(decoder);
   decoder->tokens = ekws_take(arena, (size_t)(EKWS_PLANES * decoder->capacity + 2 * EKWS_COST_STEP), sizeof(int32_t));
   decoder->costs = ekws_take(arena, (size_t)step_size(decoder), sizeof(int32_t));
   decoder->reach = ekws_take(arena, (size_t)graph->arc_count, sizeof(int16_t));
@@ -35,6 +37,7 @@ void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *ar
 void ekws_decoder_reset(EkwsDecoder *decoder) {
   decoder->first = decoder->capacity;
   decoder->token_count = 0;
+  decoder->narrowed_beam = decoder->word_beam;
   for (int i = 0; i < decoder->graph.arc_count; i++) decoder->reach[i] = 0;
   for (int i = 0; i < decoder->graph.node_count; i++) decoder->junctions[i] = (EkwsJunction){dead, dead, EKWS_DEAD, 0, 0};
   for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
@@ -136,12 +139,22 @@ static int32_t *make_room(EkwsDecoder *decoder) {
   return decoder->tokens + (decoder->first < room ? 0 : decoder->first - room);
 }
 
+/* Only if there is no room for a token in every state. The second beam then narrows, and spares no token. */
+static int is_crowded(const EkwsDecoder *decoder) {
+  return (size_t)decoder->max_tokens < decoder->graph.token_count && 4 * decoder->token_count > 3 * decoder->max_tokens;
+}
+
+static int32_t second_beam(EkwsDecoder *decoder) {
+  int32_t beam = decoder->narrowed_beam;
+  return decoder->narrowed_beam = is_crowded(decoder) ? beam - beam / 8 : beam + (decoder->word_beam - beam + 7) / 8;
+}
+
 static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t reward) {
   const EkwsGraph *graph = &decoder->graph;
   /* The second beam spares a token that began long after the best one: it may be a new try at the same sentence. */
-  int32_t word_limit = decoder->best_cost + decoder->word_beam, *start = make_room(decoder);
+  int32_t word_limit = decoder->best_cost + second_beam(decoder), *start = make_room(decoder);
   EkwsStep step = {.stride = decoder->capacity, .costs = decoder->costs, .reward = reward,
-                   .skip_cost = decoder->skip_cost, .beam = decoder->beam, .least_age = decoder->best_age / 2,
+                   .skip_cost = decoder->skip_cost, .beam = decoder->beam, .least_age = is_crowded(decoder) ? 0 : decoder->best_age / 2,
                    .before = decoder->tokens + decoder->first, .after = start};
   for (int index = 0; index < graph->arc_count; index++) {
     const EkwsArc *arc = &graph->arcs[index];
@@ -156,8 +169,12 @@ static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t rewar
     step.max_age = arc->max_age;
     step.reach = decoder->reach[index];
     step.top = step.reach + 2 < chain->state_count ? step.reach + 2 : chain->state_count;
-    costs.fill(costs.source, chain->first_state, step.top, decoder->costs);
-    int reach = decoder->pass(&step);
+    int room = (int)(step.before - step.after) & -EKWS_COST_STEP, reach = 0;
+    if (step.top > room) step.top = room;
+    if (step.top > 0) {
+      costs.fill(costs.source, chain->first_state, step.top, decoder->costs);
+      reach = decoder->pass(&step);
+    }
     decoder->reach[index] = (int16_t)reach;
     step.before += step.reach;
     step.after += reach;

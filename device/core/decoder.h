@@ -41,6 +41,8 @@ typedef struct {
   EkwsPass pass;
   int32_t *tokens; /* in planes of `capacity`. From `first` on, `token_count` are in use: `reach` for each arc in turn */
   int capacity, first, token_count;
+  int max_tokens;        /* as many as there are states on all arcs, unless memory is short */
+  int32_t narrowed_beam; /* then stands in for `word_beam` */
   int16_t *reach; /* for each arc, the number of states beyond which no token lives */
   int32_t *costs; /* of the arc in hand */
   EkwsJunction *junctions;

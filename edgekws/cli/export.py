@@ -36,12 +36,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SCORE",
         help="built in for commands with no threshold of their own (default: %(default)s)",
     )
+    parser.add_argument(
+        "--memory",
+        type=int,
+        metavar="KB",
+        help="the most that the core may work in; a grammar that needs more is searched less widely",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     threshold = check_threshold(arguments.threshold)
     snapshot = take_snapshot(parts_of(Vocabulary(arguments.vocabulary)))
-    write_folder(arguments.out, arguments.format, vocabulary_files(snapshot, arguments.format, threshold))
+    memory = None if arguments.memory is None else 1000 * arguments.memory
+    write_folder(arguments.out, arguments.format, vocabulary_files(snapshot, arguments.format, threshold, memory))
     if snapshot.settings.actions or snapshot.settings.mqtt:
         note("warning: actions and MQTT are not exported; the exported program only reports detections")
     if any(take.speaker for entry in snapshot.entries.values() for take in entry.takes):

@@ -16,6 +16,8 @@ SLOWEST = 2.5  # times the length of its takes, beyond which a word is given up
 SPARE_FRAMES = 20
 LINKS_A_NODE, MAX_LINKS = 48, 16384
 USUAL_SIZE = 10  # commands
+MANY_CHAINS, NARROWEST_BEAM = 200, 0.4  # beyond so many chains of lone commands, the beam shrinks to this share
+TOKENS_A_LINK, SHORT_PHRASE_FRAMES = 3, 750  # where memory is short
 
 
 @dataclass(frozen=True)
@@ -97,31 +99,49 @@ class Search:
         """The arcs behind the numbers in an event."""
         return [self.arcs[number] for number in arc_numbers]
 
-    def table(self, rules: Rules) -> bytes:
+    @functools.cached_property
+    def token_count(self) -> int:
+        """The states on all arcs."""
+        return int(self._chain_records()[:, 1].sum())
+
+    @property
+    def first_word_tokens(self) -> int:
+        return int(self._chain_records()[[arc.source == 0 for arc in self.arcs], 1].sum())
+
+    def table(self, rules: Rules, max_tokens: int | None = None) -> bytes:
+        """`max_tokens` saves memory. The search then prunes harder when it must, and gives up on very long phrases."""
         settings, max_pause = self._settings, round(rules.max_pause_seconds / FRAME_SECONDS)
         numbers = {command: number for number, command in enumerate(self.commands)}
         endings = {node: numbers[command] for node, command in self.graph.endings.items()}
         last_node = max(arc.target for arc in self.graph.arcs)
         nodes = [(endings.get(node, -1), node in self._sources) for node in range(last_node + 1)]
         stay_costs = np.concatenate([chain.stay_costs for chain in self.chains])
+        links, max_age = LINKS_A_NODE * (len(self._sources) - 1), tables.MAX_FRAMES
+        if max_tokens:
+            links, max_age = min(links, max_tokens // TOKENS_A_LINK), SHORT_PHRASE_FRAMES
         return tables.pack(
             b"EKWG",
             tables.fixed([settings.reward, settings.unsure_below, settings.sure_above]),
             tables.fixed([settings.skip_cost, settings.pause_cost]),
             max_pause,
-            tables.fixed([settings.beam, settings.word_beam]),
-            min(MAX_LINKS, 1 + LINKS_A_NODE * (len(self._sources) - 1)),
+            tables.fixed([settings.beam * self._beam_share(), settings.word_beam]),
+            [min(MAX_LINKS, 1 + links), max_tokens or self.token_count],
             [len(stay_costs), len(self._spelled), len(nodes), len(self._spelled), len(self.commands)],
             tables.fixed(stay_costs),
             self._chain_records(),
             nodes,
-            self._arc_records(max_pause),
+            self._arc_records(max_pause, max_age),
             *self._verifier_fields(),
             tables.fixed([settings.gate, settings.patience, settings.pair_odds]),
             -1 if self.wake_word is None else numbers[self.wake_word],
             round(rules.wake_seconds / FRAME_SECONDS),
             [tables.score_of(rules.thresholds[command]) for command in self.commands],
         )
+
+    def _beam_share(self) -> float:
+        """Among very many commands only a close fit is accepted, so a path far behind is not worth its work."""
+        chains = sum(arc.source == 0 and arc.target not in self._sources for arc in self.arcs)
+        return max(NARROWEST_BEAM, (MANY_CHAINS / max(chains, MANY_CHAINS)) ** 0.5)
 
     def _chain_records(self) -> np.ndarray:
         """One for each arc. Where a word may run into another, its chain goes without that margin."""
@@ -133,12 +153,12 @@ class Search:
         firsts = np.cumsum(sizes) - sizes
         return np.column_stack([firsts[numbers] + lead, sizes[numbers] - lead - tail, traits[numbers]])
 
-    def _arc_records(self, max_pause: int) -> list[tuple[int, ...]]:
+    def _arc_records(self, max_pause: int, max_age: int) -> list[tuple[int, ...]]:
         records: list[tuple[int, ...]] = []
         oldest, values = {0: -max_pause}, dict[tuple[str, str], int]()
         for index, (arc, number, _) in enumerate(self._spelled):
             longest = round(SLOWEST * len(self.chains[number].stay_costs)) + SPARE_FRAMES
-            age = min(tables.MAX_FRAMES, oldest[arc.source] + max_pause + longest)
+            age = min(max_age, oldest[arc.source] + max_pause + longest)
             oldest[arc.target] = max(age, oldest.get(arc.target, 0))
             cost = arc.cost + (self._settings.word_cost if arc.source else 0)
             value = 0

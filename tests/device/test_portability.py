@@ -40,7 +40,8 @@ def cases(vocabulary):
     speech = np.concatenate([np.pad(speak(text), 4000) for text in (*KITCHEN, "a cup of tea")])
     speech = conversion.to_pcm(speech + np.random.default_rng(0).normal(0, 0.001, len(speech)))
     tiny = [(packed(fields), np.append(sweeps, extremes())) for fields, sweeps in (tiny_case(), tiny_gaussian_case())]
-    return [(real, speech), (real, extremes()), *tiny]
+    crowded = [*real[:2], search.table(rules, max_tokens=20)]
+    return [(real, speech), (real, extremes()), *tiny, (crowded, speech[: 2 * RATE])]
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 /* The addresses are those of qemu's mps2 boards. The link fails if the program outgrows these sizes. */
 MEMORY {
-  FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 768K
-  RAM (rw) : ORIGIN = 0x20000000, LENGTH = 96K
+  FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 1024K
+  RAM (rw) : ORIGIN = 0x20000000, LENGTH = 128K
 }
 STACK_SIZE = 8K;
 ENTRY(on_reset)
