@@ -1,4 +1,4 @@
-"""Flash and RAM of ten exported commands on a Cortex-M4, and the instructions that ARM processors run under qemu.
+"""Flash and RAM of ten commands and of the coffee grammar on a Cortex-M4, and ARM instructions under qemu.
 
 Needs the cross compilers and emulators that docs/firmware.md lists. The last line is the result as JSON.
 """
@@ -16,7 +16,8 @@ from workload import Workload, add_workload_arguments
 
 from edgekws.audio.conversion import RATE, to_pcm
 
-SECONDS = (1, 6)  # two lengths of speech, so that the difference leaves out start-up
+SECONDS = 6
+COFFEE_MEMORY_KB, ORDERS = 84, 3
 CORTEX_M4 = "qemu-system-arm -machine mps2-an386 -display none -monitor none -serial none -semihosting"
 # What make is given, and the emulator with its arguments.
 TARGETS = {
@@ -49,29 +50,46 @@ def emulate(folder: Path, target: str, audio: np.ndarray) -> str:
     return run(folder, emulator, "-plugin", "./counter.so", *arguments)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_workload_arguments(parser)
-    workload, millions = Workload(parser.parse_args()), {}
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        workload.save_vocabulary(folder / "vocabulary")
-        run(folder, sys.executable, "-m", "edgekws", "export", "vocabulary", "--format", "c", "--out", ".")
-        build_counter(folder)
-        for target, (make_arguments, _) in TARGETS.items():
-            run(folder, "make", "-B", *make_arguments)
-            short, long = (number_after("instructions:", emulate(folder, target, workload.speech(s))) for s in SECONDS)
-            millions[target] = round((long - short) / (SECONDS[1] - SECONDS[0]) / 1e6, 1)
-        code, data, zeroed = map(int, run(folder, "arm-none-eabi-size", "listen.elf").splitlines()[1].split()[:3])
-        spoken = np.concatenate([np.pad(takes[0], RATE // 4) for takes in workload.takes().values()])
-        output = emulate(folder, "cortex-m4", spoken)
-    cortex_m4 = {
+def measure(folder: Path, speech: np.ndarray, spoken: np.ndarray, *export_options: object) -> dict[str, object]:
+    """Of the vocabulary in this folder. `spoken` holds its commands, and `speech` does not."""
+    run(folder, sys.executable, "-m", "edgekws", "export", "vocabulary", "--format", "c", "--out", ".", *export_options)
+    build_counter(folder)
+
+    def millions(target: str, audio: np.ndarray, lead: int) -> float:
+        """Leaves out start-up, and the first `lead` samples."""
+        short, long = (number_after("instructions:", emulate(folder, target, part)) for part in (audio[:lead], audio))
+        return round((long - short) * RATE / (len(audio) - lead) / 1e6, 1)
+
+    work = {}
+    for target, (make_arguments, _) in TARGETS.items():
+        run(folder, "make", "-B", *make_arguments)
+        work[target] = millions(target, speech, RATE)
+    work["cortex-m4, commands"] = millions("cortex-m4", spoken, RATE // 4)
+    code, data, zeroed = map(int, run(folder, "arm-none-eabi-size", "listen.elf").splitlines()[1].split()[:3])
+    output = emulate(folder, "cortex-m4", spoken)
+    return {
         "flash_bytes": code + data,
         "ram_bytes_with_stack": data + zeroed,
         "stack_bytes_used": number_after("stack bytes used:", output),
-        "own_takes_detected": output.count('{"command"'),
+        "detected": output.count('{"command"'),
+        "million_instructions_a_second": work,
     }
-    print(json.dumps({"cortex-m4": cortex_m4, "million_instructions_a_second": millions}))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_workload_arguments(parser)
+    workload = Workload(parser.parse_args())
+    speech = workload.speech(SECONDS)
+    takes = np.concatenate([np.pad(takes[0], RATE // 4) for takes in workload.takes().values()])
+    with tempfile.TemporaryDirectory() as ten, tempfile.TemporaryDirectory() as coffee:
+        workload.spoken_vocabulary(folder=Path(ten, "vocabulary"))
+        workload.coffee_grammar(Path(coffee, "vocabulary"))
+        results = {
+            "ten commands": measure(Path(ten), speech, takes),
+            "coffee": measure(Path(coffee), speech, workload.orders(ORDERS), "--memory", COFFEE_MEMORY_KB),
+        }
+    print(json.dumps(results))
 
 
 if __name__ == "__main__":

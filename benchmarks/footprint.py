@@ -16,9 +16,11 @@ from pathlib import Path
 import numpy as np
 from workload import Workload, add_workload_arguments
 
+from edgekws import Recognizer
 from edgekws.audio.conversion import RATE, to_pcm
 
 STARTS = 7
+ORDERS, COFFEE_HOURS = 10, 0.25
 SETTLING_SECONDS = 600  # of audio, before the memory is first read
 
 
@@ -31,7 +33,7 @@ def seconds_to_first_detection(vocabulary: Path, recording: Path) -> float:
         start = time.perf_counter()
         with subprocess.Popen(listen_command(vocabulary), stdin=audio, stdout=subprocess.PIPE) as process:
             if not (process.stdout and process.stdout.readline()):
-                sys.exit("listen did not detect one of its own takes")
+                sys.exit("listen did not detect anything")
             return time.perf_counter() - start
 
 
@@ -68,11 +70,16 @@ def main() -> None:
     commands = [np.pad(takes[0], RATE // 2) for takes in workload.takes().values()]
     with tempfile.TemporaryDirectory() as scratch:
         vocabulary, recording = Path(scratch, "vocabulary"), Path(scratch, "command.raw")
-        workload.save_vocabulary(vocabulary)
+        workload.spoken_vocabulary(folder=vocabulary)
         recording.write_bytes(to_pcm(commands[0]).tobytes())
         start = statistics.median(seconds_to_first_detection(vocabulary, recording) for _ in range(STARTS))
         memory = memory_over(vocabulary, np.concatenate([workload.speech(60), *commands]), arguments.hours)
-    print(json.dumps({"seconds_to_first_detection": round(start, 3), **memory}))
+        grammar, orders = Path(scratch, "coffee"), workload.orders(ORDERS)
+        Recognizer(workload.coffee_grammar(grammar))  # compiles it from text
+        recording.write_bytes(to_pcm(orders).tobytes())
+        coffee_start = statistics.median(seconds_to_first_detection(grammar, recording) for _ in range(STARTS))
+        coffee = {"seconds_to_first_detection": round(coffee_start, 3), **memory_over(grammar, orders, COFFEE_HOURS)}
+    print(json.dumps({"seconds_to_first_detection": round(start, 3), **memory, "coffee": coffee}))
 
 
 if __name__ == "__main__":
