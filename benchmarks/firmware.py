@@ -17,7 +17,7 @@ from workload import Workload, add_workload_arguments
 from edgekws.audio.conversion import RATE, to_pcm
 
 SECONDS = 6
-COFFEE_MEMORY_KB, ORDERS = 84, 3
+COFFEE_MEMORY_KB, ORDERS = 80, 3
 CORTEX_M4 = "qemu-system-arm -machine mps2-an386 -display none -monitor none -serial none -semihosting"
 # What make is given, and the emulator with its arguments.
 TARGETS = {

@@ -6,7 +6,7 @@ from edgekws._core import Core
 from edgekws.base.errors import InputError
 from edgekws.decoder.search import Rules, Search
 
-FEWEST_TOKENS = 1000
+FEWEST_TOKENS = 800  # fewer were not tried on a real grammar
 
 
 def memory_size(encoder_table: bytes, states_table: bytes, search_table: bytes) -> int:

@@ -4,17 +4,17 @@
 
 #define GROUP_BANDS (EKWS_BANDS / EKWS_GATE_GROUPS)
 #define LOOK_EVERY 2    /* frames; a window spans most of that time, and it costs a quarter of the transforms */
-#define STEADY_LOOKS 16 /* before the gate may idle; with the held frames, that covers EKWS_EARLIER_FRAMES */
+#define STEADY_LOOKS 16 /* before the gate may idle */
 #define MEAN_LOOKS 32   /* which `usual` spans at most, so that it follows a slow drift */
 #define IDLE_EVERY 4    /* frames; at most one batch in this many is cut short to ask */
-#define RISE_SLACKS 2   /* of excess that mean a change; fewer would wake the gate for fainter sounds, and for noise */
-#define FALL_SLACKS 4   /* likewise of a fall, after which `usual` must not stay high */
+#define RISE_SLACKS 4   /* of excess that mean a change; fewer would wake the gate for fainter sounds, and for noise */
+#define FALL_SLACKS 7   /* likewise of a fall, after which `usual` must not stay high */
 #define DECIBELS(tenths) ((tenths) * GROUP_BANDS * 1024 / 30)
 
-/* Two standard deviations of Gaussian noise, whatever its colour: for each group, and last for their mean. Low bands
-   have few bins, and vary more. They are fixed, so that a restless room keeps the gate open and cannot dull it. */
-static const int32_t slacks[EKWS_GATE_GROUPS + 1] = {DECIBELS(40), DECIBELS(36), DECIBELS(31), DECIBELS(26), DECIBELS(22),
-                                                     DECIBELS(19), DECIBELS(16), DECIBELS(15), DECIBELS(10)};
+/* A little over the standard deviation of Gaussian noise, whatever its colour: for each group, and last for their mean.
+   Low bands have few bins, and vary more. They are fixed, so that a restless room keeps the gate open and cannot dull it. */
+static const int32_t slacks[EKWS_GATE_GROUPS + 1] = {DECIBELS(25), DECIBELS(22), DECIBELS(19), DECIBELS(16), DECIBELS(13),
+                                                     DECIBELS(12), DECIBELS(10), DECIBELS(9),  DECIBELS(6)};
 
 void ekws_gate_reset(EkwsGate *gate) { memset(gate, 0, sizeof *gate); }
 
