@@ -149,6 +149,16 @@ static int32_t second_beam(EkwsDecoder *decoder) {
   return decoder->narrowed_beam = is_crowded(decoder) ? beam - beam / 8 : beam + (decoder->word_beam - beam + 7) / 8;
 }
 
+/* In place of a step, takes the new tokens of the arc before, which has just written `written`. Returns the reach. */
+static int copy_tokens(const EkwsStep *step, int written) {
+  const int32_t *source = step->after - written;
+  int reach = written < step->top ? written : step->top;
+  while (reach && source[reach - 1] == EKWS_DEAD) reach--;
+  for (int plane = 0; plane < step->planes; plane++)
+    memcpy(step->after + plane * step->stride, source + plane * step->stride, (size_t)reach * sizeof *source);
+  return reach;
+}
+
 static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t reward) {
   const EkwsGraph *graph = &decoder->graph;
   /* The second beam spares a token that began long after the best one: it may be a new try at the same sentence. */
@@ -171,7 +181,9 @@ static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t rewar
     step.top = step.reach + 2 < chain->state_count ? step.reach + 2 : chain->state_count;
     int room = (int)(step.before - step.after) & -EKWS_COST_STEP, reach = 0;
     if (step.top > room) step.top = room;
-    if (step.top > 0) {
+    if (step.top > 0 && step.top <= arc->shared) {
+      reach = copy_tokens(&step, decoder->reach[index - 1]);
+    } else if (step.top > 0) {
       costs.fill(costs.source, chain->first_state, step.top, decoder->costs);
       reach = decoder->pass(&step);
     }

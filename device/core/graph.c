@@ -22,6 +22,7 @@ static int is_sound(EkwsGraph *graph) {
     if (arc->from < 0 || !within(arc->to, arc->from + 1, graph->node_count - 1) || arc->cost > INT16_MAX ||
         !within(arc->chain, 0, graph->chain_count - 1) || !within(arc->max_age, 1, EKWS_MAX_FRAMES))
       return 0;
+    if (arc->shared > 0 && (arc == graph->arcs || arc[-1].from != arc->from)) return 0;
     int size = graph->chains[arc->chain].state_count;
     graph->token_count += (size_t)size;
     if (size > graph->longest_chain) graph->longest_chain = size;

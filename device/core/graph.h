@@ -18,6 +18,7 @@ typedef struct {
   int32_t cost;    /* insertion penalty less the grammar's weight, Q10 */
   int32_t max_age; /* the most frames from the start of a phrase to the end of this arc */
   int32_t value;   /* a number for what it adds to a slot, -1 for a word of a slot that adds nothing, or 0 */
+  int32_t shared;  /* how many of its first states are those of the arc before it, and so hold the same tokens */
 } EkwsArc;
 
 typedef struct {

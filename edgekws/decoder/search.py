@@ -9,6 +9,7 @@ import numpy as np
 from ..features.log_mel import FRAME_SECONDS
 from . import tables
 from .graph import Arc, Graph
+from .prefixes import number_prefixes, shared_states
 from .verifier import Verifier
 from .word_model import Chain, WordModel
 
@@ -69,9 +70,21 @@ class Search:
             self.chains += words[word].chains
         in_order = sorted(graph.arcs, key=lambda arc: arc.source)
         self._sources = {arc.source for arc in graph.arcs}
-        self._spelled = [
+        spelled = [
             (arc, number, joins) for arc in in_order for number in numbers[arc.word] for joins in self._joins(arc)
         ]
+        prefixes = number_prefixes(
+            ((arc.source, arc.cost), self.chains[number], self._in_use(number, joins)) for arc, number, joins in spelled
+        )
+        order = sorted(range(len(spelled)), key=prefixes.__getitem__)
+        self._spelled = [spelled[index] for index in order]
+        self._shared = shared_states([prefixes[index] for index in order])
+
+    def _in_use(self, number: int, joins: tuple[bool, bool]) -> slice:
+        """A chain's states. Where a word may run into another, it goes without that margin."""
+        size, margin = len(self.chains[number].stay_costs), self._settings.margin_frames
+        margin *= size > 3 * margin
+        return slice(margin * joins[0], size - margin * joins[1])
 
     def _joins(self, arc: Arc) -> list[tuple[bool, bool]]:
         """Whether the word runs into another, before and after. Beside a wake word it may or may not."""
@@ -144,14 +157,14 @@ class Search:
         return max(NARROWEST_BEAM, (MANY_CHAINS / max(chains, MANY_CHAINS)) ** 0.5)
 
     def _chain_records(self) -> np.ndarray:
-        """One for each arc. Where a word may run into another, its chain goes without that margin."""
+        """One for each arc."""
         sizes = np.array([len(chain.stay_costs) for chain in self.chains])
-        margins = np.where(sizes > 3 * self._settings.margin_frames, self._settings.margin_frames, 0)
         traits = tables.fixed([(np.log2(c.takes), c.agreement, c.variety, c.typed) for c in self.chains])
         numbers = [number for _, number, _ in self._spelled]
-        lead, tail = margins[numbers] * np.array([joins for _, _, joins in self._spelled]).T
+        used = [self._in_use(number, joins) for _, number, joins in self._spelled]
+        starts, stops = np.array([(states.start, states.stop) for states in used]).T
         firsts = np.cumsum(sizes) - sizes
-        return np.column_stack([firsts[numbers] + lead, sizes[numbers] - lead - tail, traits[numbers]])
+        return np.column_stack([firsts[numbers] + starts, stops - starts, traits[numbers]])
 
     def _arc_records(self, max_pause: int, max_age: int) -> list[tuple[int, ...]]:
         records: list[tuple[int, ...]] = []
@@ -164,7 +177,7 @@ class Search:
             value = 0
             if arc.slot is not None:
                 value = values.setdefault((arc.slot, arc.value), 1 + len(values)) if arc.value else -1
-            records.append((arc.source, arc.target, index, int(tables.short(cost)), age, value))
+            records.append((arc.source, arc.target, index, int(tables.short(cost)), age, value, self._shared[index]))
         return records
 
     def _verifier_fields(self) -> list[np.ndarray]:

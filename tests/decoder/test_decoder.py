@@ -19,7 +19,8 @@ MAX_PAUSE = 2
 
 
 def make_core(graph, sizes, ranks, margin=0, optional=None, **changes):
-    chains = {word: Chain(np.zeros((n, 1)), np.full(n, STAY / 1024), 1, 0.0, 1.0) for word, n in sizes.items()}
+    # The words' states must differ, or the search would take their costs to be the same.
+    chains = {word: Chain(np.full((n, 1), word), np.full(n, STAY / 1024), 1, 0.0, 1.0) for word, n in sizes.items()}
     for word, state in (optional or {}).items():
         chains[word].stay_costs[state] *= -1
     costs = {"reward": REWARD, "skip_cost": SKIP, "pause_cost": PAUSE, "word_cost": WORD}
@@ -179,11 +180,13 @@ def test_a_sentence_that_was_turned_down_does_not_hide_the_next_try():
     ],
 )
 def test_a_wake_word_and_a_command_soon_after_it_vouch_for_each_other(thresholds, gap, expected):
-    chain = Chain(np.zeros((8, 1)), np.full(8, STAY / 1024), 1, 0.0, 1.0)
+    chains = {word: Chain(np.full((8, 1), word), np.full(8, STAY / 1024), 1, 0.0, 1.0) for word in ("wake", "go")}
     a_third = Verifier.constant(-1.0)
     settings = replace(open_model().search, margin_frames=0, size_penalty=0, verifier=a_third, pair_odds=3)
     graph = Graph((Arc(0, 1, "wake"), Arc(0, 2, "go")), {1: "wake", 2: "go"})
-    search = Search(graph, dict.fromkeys(graph.commands, WordModel((chain,), chain.states)), settings, "wake")
+    search = Search(
+        graph, {word: WordModel((chain,), chain.states) for word, chain in chains.items()}, settings, "wake"
+    )
     rules = Rules(dict(zip(graph.commands, thresholds, strict=True)), wake_seconds=5)
     costs = np.full((16 + gap, 16), 900)
     costs[[*range(8), *range(8 + gap, 16 + gap)], range(16)] = 0
