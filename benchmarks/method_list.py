@@ -1,88 +1,174 @@
-"""The recipes that methods.py compares, and the published findings that it tests."""
+"""The tables of docs/methods.md: each row's recipe, and what it is trained on."""
 
-from dataclasses import dataclass
-
-from method_trials import SCENARIOS
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
-class Method:
+class Row:
     title: str
     features: str
-    states: str
-    trained_on: tuple[str, ...] = ("other", "own")
+    states: str = "word-constrained"
+    settings: str = ""
+    training: str = "arabic"  # a name in methods.Bench
+    against: int = 0  # the row that it is compared with: 0 for the first, -1 for the one above
+
+    @property
+    def recipe(self) -> str:
+        return f"{{features: {self.features}, states: {self.states}{self.settings and ', '}{self.settings}}}"
 
 
-def _templates(distance: str, more: str = "") -> str:
-    return f"{{templates: {{distance: {distance}{more}}}}}"
+def _units(options: str) -> str:
+    return f"{{word-constrained: {{{options}}}}}"
 
 
-def _with(measures: str) -> str:
-    return f"[{{join: [[mfcc, level-slope], {measures}]}}, lda]"
+def _templates(title: str, features: str, distance: str, settings: str = "rank: whole-word") -> Row:
+    return Row(title, features, f"{{templates: {{distance: {distance}}}}}", settings)
 
 
-OTHER, OWN = ("other",), ("own",)  # the Arabic words have no transcripts, which phones and articulation need
-MFCC, PHONES, UNITS = "[mfcc, level-slope, deltas]", "[mfcc, level-slope, phones]", "word-constrained"
-SPELLED = _templates("weighted-kl", ", phone_models: true")
+def _with(title: str, measures: str) -> Row:
+    return Row(title, f"[{{join: [[mfcc, level-slope], {measures}]}}, lda]")
+
+
+def _steps(first: Row, *changes: tuple[str, dict[str, str]]) -> list[Row]:
+    """Each row is the one above with one change."""
+    rows = [first]
+    for title, change in changes:
+        rows.append(replace(rows[-1], title=title, against=-1, **change))
+    return rows
+
+
+def _on_sentences(*rows: Row) -> list[Row]:
+    return [replace(row, training="sentences") for row in rows]
+
+
+MFCC, PHONES, TANDEM = (f"[mfcc, level-slope, {last}]" for last in ("deltas", "phones", "phones, log, klt"))
+LESS_MEAN = "[mfcc, subtract-mean, level-slope, deltas]"
+NARROW = "[{mfcc: {coefficients: 10, highest_hz: 4000}}, level-slope, deltas]"
+NARROW_LDA = "[{mfcc: {coefficients: 12, highest_hz: 4000}}, {lda: {context: 4, dimensions: 20}}]"
 ARTICULATORY = "[mfcc, level-slope, deltas, {articulation: {detector: mlp}}, deltas, klt]"
 STREAMS = "[{streams: [[mfcc, level-slope, deltas], [plp, level-slope, deltas], [autocorrelation, deltas]]}]"
+SHARED_VARIANCE = _units("components: 1, smoothing: 100000")
+AS_RECORDED = "disturbed: 0, every_take: true"
 
-METHODS = {
-    "euclidean": Method("MFCC templates, Euclidean", MFCC, _templates("euclidean")),
-    "mahalanobis": Method("MFCC templates, Mahalanobis", MFCC, _templates("mahalanobis")),
-    "cosine": Method("MFCC templates, cosine", MFCC, _templates("cosine")),
-    "verification": Method("MFCC templates, verification MLP", MFCC, _templates("verification")),
-    "lbg": Method("LBG units", MFCC, "lbg"),
-    "free": Method("Free units (`free-units`)", MFCC, "free"),
-    "units": Method("Word-constrained units (`units`)", MFCC, UNITS),
-    "exact": Method("the same, exact search", MFCC, "{word-constrained: {search: exact}}", OWN),
-    "segments": Method("Segment units, unsupervised", MFCC, "unsupervised-segments"),
-    "aligned": Method("Segment units, centroid-aligned", MFCC, "centroid-aligned-segments"),
-    "joint": Method("Segment units, joint", MFCC, "joint-segments"),
-    "mean": Method("Units on MFCC less their mean", "[mfcc, subtract-mean, level-slope, deltas]", UNITS, OWN),
-    "plp": Method("Units on PLP", "[plp, level-slope, deltas]", UNITS, OWN),
-    "mf-plp": Method("Units on MF-PLP", "[mf-plp, level-slope, deltas]", UNITS, OWN),
-    "vtln": Method("Units on MFCC with VTLN", "[vtln, level-slope, deltas]", UNITS, OWN),
-    "lda": Method("Units on LDA of MFCC", "[mfcc, level-slope, lda]", UNITS),
-    "autocorrelation": Method("the same, with autocorrelation", _with("autocorrelation"), UNITS, OWN),
-    "amdf": Method("with AMDF", _with("amdf"), UNITS, OWN),
-    "harmonic": Method("with the harmonic product spectrum", _with("harmonic-product"), UNITS, OWN),
-    "derivative": Method("with the spectrum derivative", _with("spectrum-derivative"), UNITS, OWN),
-    "both": Method(
-        "with autocorrelation and spectrum derivative", _with("autocorrelation, spectrum-derivative"), UNITS
+PUBLISHED = Row(
+    "Units as published (`published-units`)",
+    "[textbook-mfcc, deltas]",
+    _units("units: 128, components: 16, relabellings: 4, reestimations: 8, smoothing: 0, searched: 0"),
+    f"step_ms: 10, {AS_RECORDED}, rank: whole-word",
+)
+PUBLISHED_DTW = _templates("Euclidean DTW", PUBLISHED.features, "euclidean", PUBLISHED.settings)
+STREAMING = f"step_ms: 10, {AS_RECORDED}"
+UNITS = Row("Word-constrained units", MFCC)
+PORTABLE = Row(
+    "Units after the last step",
+    NARROW.replace("level-slope", "subtract-mean"),
+    _units("units: 256, components: 1, smoothing: 100000, switch_penalty: 0.5"),
+)
+LDA_TEMPLATES = _templates("`templates`", NARROW_LDA, "cosine")
+SPELLED = Row("`posteriors`", PHONES, "{templates: {distance: weighted-kl, phone_models: true}}", training="sentences")
+
+# Three takes by one speaker, on Arabic, English digits and Mandarin.
+THREE_TAKES = {
+    "published": [
+        PUBLISHED_DTW,
+        PUBLISHED,
+        replace(PUBLISHED_DTW, title="Euclidean templates, streaming", settings=STREAMING),
+        replace(PUBLISHED, title="Units as published, streaming", settings=STREAMING, against=-1),
+    ],
+    "speakers": [
+        PUBLISHED_DTW,
+        replace(PUBLISHED, title="Units as published, 2 speakers", training="arabic-2"),
+        replace(PUBLISHED, title="4 speakers", training="arabic-4"),
+        replace(PUBLISHED, title="9 speakers"),
+    ],
+    "steps": _steps(
+        PUBLISHED,
+        ("the streaming decoder", {"settings": STREAMING}),
+        ("fewer passes, and 12 examples searched", {"states": _units("components: 16, smoothing: 0")}),
+        ("4 components", {"states": _units("smoothing: 0")}),
+        ("20 ms steps", {"settings": AS_RECORDED}),
+        ("the C core's MFCC, to 7.6 kHz", {"features": "[mfcc, deltas]"}),
+        ("the level's slope for the level", {"features": MFCC}),
+        ("smoothed variances", {"states": UNITS.states}),
+        ("half of the audio disturbed", {"settings": "every_take: true"}),
+        ("odd takes dropped (`units`)", {"settings": ""}),
+        ("one Gaussian a unit, with a shared variance", {"states": SHARED_VARIANCE}),
+        ("MFCC to 4 kHz", {"features": NARROW}),
+        ("the level again, and the running mean subtracted", {"features": PORTABLE.features}),
+        ("256 units, and half the switch penalty", {"states": PORTABLE.states}),
     ),
-    "streams": Method("Units on a log-linear mix of MFCC, PLP, voicing", STREAMS, UNITS, OWN),
-    "tandem": Method("Units on tandem features", "[mfcc, level-slope, phones, log, klt]", UNITS, OTHER),
-    "articulatory": Method("Units on articulatory features", ARTICULATORY, UNITS, OTHER),
-    "posterior-mahalanobis": Method("Posterior templates, Mahalanobis", PHONES, _templates("mahalanobis"), OTHER),
-    "scalar-product": Method("Posterior templates, scalar product", PHONES, _templates("scalar-product"), OTHER),
-    "kl": Method("Posterior templates, KL", PHONES, _templates("kl"), OTHER),
-    "reverse-kl": Method("Posterior templates, reverse KL", PHONES, _templates("reverse-kl"), OTHER),
-    "symmetric-kl": Method("Posterior templates, symmetric KL", PHONES, _templates("symmetric-kl"), OTHER),
-    "weighted-kl": Method("Posterior templates, weighted KL (`posteriors`)", PHONES, SPELLED, OTHER),
-    "encoder-phones": Method("Default encoder: phones, weighted KL", "[encoder-phones]", SPELLED, OTHER),
-    "encoder-units": Method("Default encoder: units (`encoder-units`)", "[encoder-embeddings]", "encoder-units", OTHER),
-    "encoder-cosine": Method("Default encoder: cosine templates", "[encoder-embeddings]", _templates("cosine"), OTHER),
+    "data": [
+        replace(PORTABLE, title="2 speakers, 26 words", training="arabic-2"),
+        replace(PORTABLE, title="4 speakers, 26 words", training="arabic-4"),
+        replace(PORTABLE, title="9 speakers, 26 words"),
+        replace(PORTABLE, title="the same, and 8 English words by many speakers", training="arabic-english"),
+    ],
+    "recipes": [
+        replace(UNITS, title="`units`"),
+        Row("`units`, with the running mean subtracted", LESS_MEAN),
+        PORTABLE,
+        replace(LDA_TEMPLATES, title="`templates`, streaming", settings=""),
+        replace(LDA_TEMPLATES, against=-1),
+    ],
+    "encoder": [PORTABLE, Row("`encoder-units`", "[encoder-embeddings]", "encoder-units", training="arabic-2")],
 }
-TYPED_ROWS = ("weighted-kl", "encoder-phones")
-ARTICULATION_ROWS = {"gmm": ("gmm", 0), "mlp": ("mlp", 0), "mlp-context": ("mlp", 4), "fusion": ("fusion", 4)}
 
-# A claim, the row that should win, the row that it should beat, and where.
-FINDINGS = [
-    (
-        "Word-constrained units halve the error of Euclidean DTW across speakers",
-        "units",
-        "euclidean/dtw",
-        SCENARIOS[2:],
+# One and three takes in all scenarios: on Arabic, and for models of sentences on Mandarin too.
+ALL_SCENARIOS = {
+    "labelling": [
+        Row("LBG", MFCC, "lbg"),
+        Row("Free", MFCC, "free", against=-1),
+        replace(UNITS, title="Word-constrained", against=-1),
+        Row("the same, exact search", MFCC, _units("search: exact"), against=-1),
+    ],
+    "segments": [
+        Row("Unsupervised", MFCC, "unsupervised-segments"),
+        Row("Centroid-aligned", MFCC, "centroid-aligned-segments"),
+        Row("Joint", MFCC, "joint-segments"),
+    ],
+    "distances": [
+        _templates("Euclidean", MFCC, "euclidean"),
+        _templates("Mahalanobis", MFCC, "mahalanobis"),
+        _templates("Cosine", MFCC, "cosine"),
+        _templates("Verification MLP", MFCC, "verification"),
+    ],
+    "voicing": [
+        Row("LDA of MFCC", "[mfcc, level-slope, lda]"),
+        _with("with autocorrelation", "autocorrelation"),
+        _with("with AMDF", "amdf"),
+        _with("with the harmonic product spectrum", "harmonic-product"),
+        _with("with the spectrum derivative", "spectrum-derivative"),
+        _with("with autocorrelation and spectrum derivative", "autocorrelation, spectrum-derivative"),
+    ],
+    "combination": [
+        replace(UNITS, title="MFCC"),
+        Row("MFCC less their running mean", LESS_MEAN),
+        Row("PLP", "[plp, level-slope, deltas]"),
+        Row("MF-PLP", "[mf-plp, level-slope, deltas]"),
+        Row("MFCC with VTLN", "[vtln, level-slope, deltas]"),
+        Row("Log-linear mix of MFCC, PLP and voicing", STREAMS),
+    ],
+    "verification": _on_sentences(
+        _templates("MFCC, Euclidean", MFCC, "euclidean"),
+        _templates("MFCC, verification MLP", MFCC, "verification"),
+        _templates("Posteriors, scalar product", PHONES, "scalar-product"),
+        _templates("Log posteriors, Euclidean", TANDEM, "euclidean"),
+        _templates("Log posteriors, verification MLP", TANDEM, "verification"),
     ),
-    ("Word-constrained units beat free ones", "units", "free", SCENARIOS),
-    ("Free units beat LBG units", "free", "lbg", SCENARIOS),
-    ("The approximate search is within a point of the exact one", "units", "exact", SCENARIOS[1::2]),
-    ("Weighted KL beats Mahalanobis on posteriors", "weighted-kl/dtw", "posterior-mahalanobis/dtw", SCENARIOS),
-    ("The verification MLP beats Euclidean distance", "verification/dtw", "euclidean/dtw", SCENARIOS),
-    ("Centroid-aligned labelling beats unsupervised", "aligned", "segments", SCENARIOS),
-    ("Joint labelling beats unsupervised", "joint", "segments", SCENARIOS),
-    ("Voicing (autocorrelation) adds to MFCC", "autocorrelation", "lda", SCENARIOS),
-    ("The spectrum derivative adds to MFCC", "derivative", "lda", SCENARIOS),
-    ("The two together add to MFCC", "both", "lda", SCENARIOS),
-]
+    "divergences": _on_sentences(
+        _templates("Mahalanobis", PHONES, "mahalanobis"),
+        _templates("KL", PHONES, "kl"),
+        _templates("Reverse KL", PHONES, "reverse-kl"),
+        _templates("Symmetric KL", PHONES, "symmetric-kl"),
+        _templates("Weighted KL", PHONES, "weighted-kl"),
+    ),
+    "sentences": _on_sentences(
+        replace(UNITS, title="Word-constrained units on MFCC"),
+        Row("Free units on MFCC", MFCC, "free"),
+        Row("Units on tandem features", TANDEM),
+        Row("Units on articulatory features", ARTICULATORY),
+        _templates("Euclidean templates of MFCC", MFCC, "euclidean", ""),
+        SPELLED,
+    ),
+}
+DETECTORS = {"GMM": ("gmm", 0), "MLP": ("mlp", 0), "MLP with context": ("mlp", 4), "Fusion": ("fusion", 4)}

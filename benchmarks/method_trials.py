@@ -1,28 +1,38 @@
 """Trials for methods.py: pick one of ten commands, with the same draws for every trained pipeline."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from edgekws._core import Core
 from edgekws.acoustic import takes
+from edgekws.acoustic.trained import states
 from edgekws.acoustic.trained.model import TrainedModel
-from edgekws.acoustic.trained.states import Templates
 from edgekws.audio.files import read_clip
-from edgekws.decoder import dtw, tables
+from edgekws.decoder import tables
+from edgekws.decoder.dtw import ITAKURA_SLACK
 from edgekws.decoder.search import Rules, Search
+from edgekws.decoder.unit_search import SEARCHES, approximate
+from edgekws.features.cepstra import Framer, Level, Mfcc, Plp
 from edgekws.features.log_mel import FRAME
+from edgekws.features.mixtures import Mixtures
+from edgekws.features.stages import Join, Series, Stage
+from edgekws.features.voicing import Measure
 from edgekws.models.compiled import itakura_path
 from edgekws.models.trainers.calibration import word_graph
+from edgekws.models.trainers.corpus import BY_LEVEL
+from edgekws.models.trainers.labelling import pair_segments
 
 COMMANDS, TESTS = 10, 4
-SCENARIOS = [f"{name}{count}" for name in ("same", "cross", "pooled") for count in (1, 3)]
 
 WordSet = dict[str, dict[str, list[Path]]]  # by word and speaker
 Marks = dict[str, list[tuple[int, int]]]  # by scenario: each vocabulary's right answers and tests
+Enrolled = Mapping[str, list[Path]]
 Classifier = Callable[[Path], str]
 
 
@@ -46,7 +56,7 @@ def draw(words: WordSet, vocabularies: int, pooled_only: bool = False) -> Iterat
     def pick(items: Sequence, count: int) -> list:
         return [items[at] for at in rng.permutation(len(items))[:count]]
 
-    def tests(enrolled: Mapping[str, list[Path]], by_enrollers: bool) -> list[tuple[str, Path]]:
+    def tests(enrolled: Enrolled, by_enrollers: bool) -> list[tuple[str, Path]]:
         chosen = []
         for word, used in enrolled.items():
             groups = [paths for paths in words[word].values() if bool(set(paths) & set(used)) == by_enrollers]
@@ -64,75 +74,95 @@ def draw(words: WordSet, vocabularies: int, pooled_only: bool = False) -> Iterat
             yield Draw(mixed, {f"pooled{count}": tests(mixed, False)})
 
 
+class _Remembering(Stage):
+    """Scores each clip once, however many trials hear it."""
+
+    def __init__(self, scorer: Stage) -> None:
+        self._score = scorer.apply_quickly if isinstance(scorer, Mixtures) else scorer.apply
+        self._known: dict[bytes, np.ndarray] = {}
+
+    def apply(self, rows: np.ndarray) -> np.ndarray:
+        if (key := rows.tobytes()) not in self._known:
+            self._known[key] = self._score(rows)
+        return self._known[key]
+
+
+def _remembering(kind: Any) -> Any:
+    if isinstance(kind, states.Paired):
+        return states.Paired(_remembering(kind.inner))
+    return replace(kind, scorer=_Remembering(kind.scorer)) if isinstance(kind, states.Units) else kind
+
+
+def use_compiled_searches() -> None:
+    """The same recurrences as in the runtime, where they would take ten times as long."""
+    vars(states)["itakura_path"] = lambda costs, slack=ITAKURA_SLACK: itakura_path(np.ascontiguousarray(costs), slack)
+    SEARCHES["approximate"] = functools.partial(approximate, search=pair_segments)
+
+
+@functools.cache
+def _clip(path: Path) -> tuple[np.ndarray, slice]:
+    """Its windows, with some silence after them, and the spoken frames."""
+    take = takes.reinspect(read_clip(path, takes.MAX_TAKE_SECONDS), BY_LEVEL)
+    return Framer().push(np.pad(take.pcm, (0, 5 * FRAME))), take.spoken
+
+
+@functools.cache
+def _first_output(stage: Stage, path: Path) -> np.ndarray:
+    return stage.apply(_clip(path)[0])
+
+
+def _features(stage: Stage, path: Path) -> np.ndarray:
+    """Stages that learn nothing are shared by many models, so their outputs are kept."""
+    if isinstance(stage, Mfcc | Plp | Measure | Level):
+        return _first_output(stage, path)
+    if isinstance(stage, Join):
+        return np.hstack([_features(branch, path) for branch in stage.branches])
+    if isinstance(stage, Series):
+        return Series(stage.stages[1:]).apply(_features(stage.stages[0], path))
+    return stage.apply(_clip(path)[0])
+
+
 class Judge:
     """Enrols and ranks as a Vocabulary and a Recognizer do, but computes each clip's features only once."""
 
-    def __init__(self, model: TrainedModel, clips: dict[Path, takes.Inspection], rows: dict[Path, np.ndarray]) -> None:
-        self._model, self._clips, self._rows = model, clips, rows
-
-    def _whole(self, path: Path) -> np.ndarray:
-        if path not in self._clips:
-            self._clips[path] = takes.reinspect(read_clip(path, takes.MAX_TAKE_SECONDS), self._model)
-        if path not in self._rows:
-            self._rows[path] = self._model.pipeline.rows(np.pad(self._clips[path].pcm, (0, 5 * FRAME)))
-        return self._rows[path]
+    def __init__(self, model: TrainedModel) -> None:
+        self.model, self._pipeline = model, replace(model.pipeline, states=_remembering(model.pipeline.states))
+        self._whole = functools.cache(functools.partial(_features, model.pipeline.front))
 
     def _spoken(self, path: Path) -> np.ndarray:
-        return self._whole(path)[self._clips[path].spoken]
+        return self._whole(path)[_clip(path)[1]]
 
-    def search(self, enrolled: Mapping[str, list[Path]], ipa: Mapping[str, str] | None = None) -> Search:
-        """A word that is only typed still needs a take, for its outline; a typed take gives way to the phone HMM."""
-        words = {}
-        for word, paths in enrolled.items():
-            rows = [self._spoken(path) for path in paths] or [next(iter(self._rows.values()))]
-            words[word] = self._model.pipeline.word_model(rows, [not paths] * len(rows), [ipa[word]] if ipa else [])
-        return Search(word_graph(list(words)), words, self._model.search)
+    def search(self, enrolled: Enrolled, ipa: Mapping[str, str] | None = None, spoken: bool = True) -> Search:
+        """Without `spoken`, the takes count as typed ones, which give way to the phone HMM."""
+        words = {
+            word: self._pipeline.word_model(
+                list(map(self._spoken, paths)), [not spoken] * len(paths), [ipa[word]] if ipa else []
+            )
+            for word, paths in enrolled.items()
+        }
+        return Search(word_graph(list(words)), words, self.model.search)
 
-    def by_decoder(self, enrolled: Mapping[str, list[Path]], ipa: Mapping[str, str] | None = None) -> Classifier:
-        search = self.search(enrolled, ipa)
+    def streaming(self, enrolled: Enrolled, ipa: Mapping[str, str] | None = None, spoken: bool = True) -> Classifier:
+        search = self.search(enrolled, ipa, spoken)
         core = Core(b"", b"", search.table(Rules(dict.fromkeys(enrolled, 0.5))), True)
-        states = np.concatenate([chain.states for chain in search.chains])
+        all_states = np.concatenate([chain.states for chain in search.chains])
 
         def classify(path: Path) -> str:
-            core.feed_costs(self._model.pipeline.costs(self._whole(path), states))
+            core.feed_costs(self._pipeline.costs(self._whole(path), all_states))
             events = np.frombuffer(core.finish(), tables.EVENT)
             return search.commands[events["command"][events["cost"].argmin()]] if len(events) else ""
 
         return classify
 
-    def by_whole_words(self, enrolled: Mapping[str, list[Path]]) -> Classifier:
-        """The published way: trim the test, and warp it onto each template, with endpoint slack and RMS weights."""
-        templates = self._model.pipeline.states
-        assert isinstance(templates, Templates)
-        words = {}
-        for word, paths in enrolled.items():
-            spoken = [self._spoken(path) for path in paths]
-            words[word] = templates.from_takes([rows[:, :-1] for rows in spoken], [rows[:, -1] for rows in spoken])
-        states, cuts = np.concatenate(list(words.values())), np.cumsum([len(chain) for chain in words.values()])[:-1]
-
-        def classify(path: Path) -> str:
-            rows = self._spoken(path)
-            costs, weights = templates.distance(rows[:, :-1], states[:, :-1]).T, templates.energy_weights(rows[:, -1])
-            distances = [
-                dtw.weighted_distance(
-                    part, itakura_path(np.ascontiguousarray(part), dtw.ITAKURA_SLACK), chain[:, -1], weights
-                )
-                for part, chain in zip(np.split(costs, cuts), words.values(), strict=True)
-            ]
-            return list(words)[np.argmin(distances)]
-
-        return classify
+    def whole_word(self, enrolled: Enrolled) -> Classifier:
+        words = [chain.states for chain in self.search(enrolled).chains]
+        return lambda path: list(enrolled)[np.argmin(self._pipeline.whole_word_costs(self._spoken(path), words))]
 
 
-def mark(trials: Sequence[Draw], enrol: Callable[[Mapping[str, list[Path]]], Classifier]) -> Marks:
+def mark(trials: Sequence[Draw], enrol: Callable[[Enrolled], Classifier]) -> Marks:
     marks: Marks = defaultdict(list)
     for trial in trials:
         classify = enrol(trial.takes)
         for scenario, tests in trial.tests.items():
             marks[scenario].append((sum(classify(path) == word for word, path in tests), len(tests)))
     return marks
-
-
-def percent(counts: Sequence[Sequence[int]] | np.ndarray) -> float:
-    right, tests = np.sum(counts, axis=0)
-    return float(100 * right / tests)

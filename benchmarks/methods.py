@@ -1,8 +1,4 @@
-"""Train every method of `edgekws train`, and print the tables and findings of docs/methods.md.
-
-Models `other` are trained on German, Spanish, Polish and Turkish sentences and on English words, and are tested on
-Arabic and Mandarin. Models `own` are trained on Arabic words and speakers that the test does not have.
-"""
+"""Train the methods of `edgekws train` several times, and print the tables of docs/methods.md."""
 
 import argparse
 import functools
@@ -12,36 +8,33 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 os.environ.setdefault("TQDM_DISABLE", "1")
 
 import numpy as np
-from method_list import ARTICULATION_ROWS, FINDINGS, METHODS, TYPED_ROWS, Method
-from method_trials import SCENARIOS, Draw, Judge, Marks, WordSet, draw, mark, percent, word_set
+from method_list import ALL_SCENARIOS, DETECTORS, SPELLED, THREE_TAKES, Row
+from method_tables import print_table
+from method_trials import Draw, Judge, WordSet, draw, mark, use_compiled_searches, word_set
 from spoken_words import DIGITS
 
-from edgekws.acoustic import takes
-from edgekws.acoustic.trained.model import ARRAYS, CORE_TABLE, TrainedModel
-from edgekws.audio.conversion import RATE, to_pcm
-from edgekws.audio.files import read_clip
 from edgekws.base.yaml_nodes import parse_yaml
-from edgekws.decoder.search import Rules
 from edgekws.models.corpora import Recording, list_corpus
 from edgekws.models.trainers import posteriors
 from edgekws.models.trainers.bundle import write_model
-from edgekws.models.trainers.corpus import Corpus
+from edgekws.models.trainers.corpus import DISTURBED_SHARE, Corpus, TrainingClip, read_clips
 from edgekws.models.trainers.pipeline import Trainer
-from edgekws.models.trainers.recipe import Step, parse_recipe
+from edgekws.models.trainers.recipe import STREAMING, WHOLE_WORD, Recipe, Step, parse_recipe
 from edgekws.models.trainers.transforms import apply_to_all
 from edgekws.text.phonemes import transcribe
 
 LOCALES = ("de", "es", "pl", "tr")  # articulatory detectors are tested on the last
-ENGLISH_EXAMPLES = 30
+ENGLISH_EXAMPLES = {"sentences": 30, "arabic-english": 90}  # of each word, each by another speaker
 TEST_SPEAKERS = 6
-TIMED_SECONDS, CHUNK = 8, 1280
-RESAMPLINGS = 2000
+TAKES_A_RUN = 3  # of each Arabic word and speaker
+VOCABULARIES = 6  # for each set and scenario; twice as many where only three takes are tried
 
 
 def part_of(words: WordSet, names: list[str], speakers: list[str]) -> WordSet:
@@ -55,83 +48,86 @@ def link_words(words: WordSet, folder: Path) -> None:
             (folder / word / path.name).symlink_to(path.resolve())
 
 
+@functools.cache
+def _clips(recording: Recording) -> list[TrainingClip]:
+    return read_clips([recording])
+
+
 class Bench:
     def __init__(self, arguments: argparse.Namespace, work: Path) -> None:
         self._arguments, self._work = arguments, work
-        arabic, mandarin = (word_set(arguments.data / "words" / name) for name in ("arabic", "mandarin"))
+        arabic, digits, mandarin = (word_set(arguments.data / "words" / n) for n in ("arabic", "digits", "mandarin"))
         names, speakers = sorted(arabic), sorted(arabic[min(arabic)])
         self._arabic_training = part_of(arabic, sorted(set(names) - set(names[::3])), speakers[:-TEST_SPEAKERS])
-        tests = {
-            "arabic": part_of(arabic, names[::3], speakers[-TEST_SPEAKERS:]),
-            "mandarin": part_of(mandarin, sorted(mandarin), sorted(mandarin[min(mandarin)])[:TEST_SPEAKERS]),
+        self._tests = {
+            "Arabic": part_of(arabic, names[::3], speakers[-TEST_SPEAKERS:]),
+            "digits": digits,
+            "Mandarin": part_of(mandarin, sorted(mandarin), sorted(mandarin[min(mandarin)])[:TEST_SPEAKERS]),
         }
         if arguments.split:
             link_words(self._arabic_training, arguments.split / "training")
-            link_words(tests["arabic"], arguments.split / "suite" / "words" / "arabic")
+            link_words(self._tests["Arabic"], arguments.split / "suite" / "words" / "arabic")
             for name in ("background", "noise", "rooms"):
                 (arguments.split / "suite" / name).symlink_to((arguments.data / name).resolve())
-        self._trials = {name: list(draw(words, arguments.vocabularies)) for name, words in tests.items()}
-        self._clips: dict[Path, takes.Inspection] = {}
-        self._rows: dict[object, dict[Path, np.ndarray]] = {}
-        self._trainers: dict[str, Trainer] = {}
-        self._speech = to_pcm(read_clip(min((arguments.data / "background").iterdir()), 3600)[: TIMED_SECONDS * RATE])
 
-    def _recordings(self, training: str) -> Iterator[Recording]:
-        if training == "own":
+    def _recordings(self, training: str, rng: np.random.Generator) -> Iterator[Recording]:
+        """`arabic-2` has two of the Arabic speakers."""
+        if training == "sentences":
+            for locale in LOCALES:
+                yield from list_corpus(self._arguments.common_voice / locale)
+        else:
+            speakers = rng.permutation(sorted(self._arabic_training[min(self._arabic_training)])).tolist()
+            count = training.removeprefix("arabic-")
             for word, by_speaker in self._arabic_training.items():
-                yield from (Recording(p, who, "", word, True) for who, paths in by_speaker.items() for p in paths)
-            return
-        for locale in LOCALES:
-            yield from list_corpus(self._arguments.common_voice / locale)
-        for word, by_speaker in word_set(self._arguments.speech_commands).items():
-            for speaker, paths in list(by_speaker.items())[:ENGLISH_EXAMPLES]:
-                yield Recording(paths[0], speaker, "en", word, True)
+                for who in speakers[: int(count) if count.isdigit() else None]:
+                    chosen = rng.permutation(len(by_speaker[who]))[:TAKES_A_RUN]
+                    yield from (Recording(by_speaker[who][at], who, "", word, True) for at in chosen)
+        if training in ENGLISH_EXAMPLES:
+            for word, by_speaker in word_set(self._arguments.speech_commands).items():
+                for who, paths in list(by_speaker.items())[: ENGLISH_EXAMPLES[training]]:
+                    yield Recording(paths[0], who, "en", word, True)
 
-    def _trainer(self, training: str) -> Trainer:
-        if training not in self._trainers:
-            self._trainers[training] = Trainer(Corpus(self._recordings(training)))
-        return self._trainers[training]
+    @functools.lru_cache(maxsize=3)  # noqa: B019
+    def _trainer(self, training: str, run: int, disturbed: float) -> Trainer:
+        recordings = self._recordings(training, np.random.default_rng(run))
+        return Trainer(Corpus([clip for recording in recordings for clip in _clips(recording)], disturbed, run))
 
-    @functools.lru_cache(maxsize=4)  # noqa: B019
-    def _trained(self, training: str, method: Method) -> tuple[TrainedModel, Judge]:
-        recipe = parse_recipe(parse_yaml(f"features: {method.features}\nstates: {method.states}", "method_list.py"))
-        model = write_model(Path(tempfile.mkdtemp(dir=self._work)), recipe, *self._trainer(training).pipeline(recipe))
-        rows = self._rows.setdefault((training, recipe.features, type(model.pipeline.states)), {})
-        return model, Judge(model, self._clips, rows)
+    @functools.lru_cache(maxsize=3)  # noqa: B019
+    def _judge(self, training: str, run: int, recipe: Recipe) -> Judge:
+        trained = self._trainer(training, run, recipe.disturbed).pipeline(recipe)
+        return Judge(write_model(Path(tempfile.mkdtemp(dir=self._work)), recipe, *trained))
 
-    def row(self, training: str, method: Method) -> dict[str, Any]:
-        model, judge = self._trained(training, method)
-        sets = {name: trials for name, trials in self._trials.items() if training == "other" or name == "arabic"}
-        row: dict[str, Any] = {"decoder": {name: mark(trials, judge.by_decoder) for name, trials in sets.items()}}
-        if "templates" in method.states:
-            row["dtw"] = {name: mark(trials, judge.by_whole_words) for name, trials in sets.items()}
-        search = judge.search(self._trials["arabic"][2].takes)
-        stream = model.stream(search.chains, search.table(Rules(dict.fromkeys(search.commands, 0.5))), "auto", False)
-        start = time.process_time()
-        for at in range(0, len(self._speech), CHUNK):
-            stream.feed(self._speech[at : at + CHUNK])
-        return row | {
-            "cpu_percent": 100 * (time.process_time() - start) / TIMED_SECONDS,
-            "model_bytes": len(model.bundle.read(CORE_TABLE if model.bundle.has(CORE_TABLE) else ARRAYS)),
-            "command_bytes": float(np.mean([chain.states.nbytes for chain in search.chains])),
-        }
+    def row(self, row: Row, three_takes: bool, run: int) -> dict[str, list[tuple[int, int]]]:
+        """By column, each vocabulary's right answers and tests."""
+        recipe = parse_recipe(parse_yaml(row.recipe, "method_list.py"))
+        judge = self._judge(row.training, run, replace(recipe, rank=STREAMING))
+        enrol = judge.whole_word if recipe.rank == WHOLE_WORD else judge.streaming
+        columns: dict[str, list[tuple[int, int]]] = {}
+        for name, words in self._tests.items():
+            if three_takes:
+                marks = mark([trial for trial in draw(words, 2 * VOCABULARIES) if "same3" in trial.tests], enrol)
+                columns |= {f"{name} {scenario[:-1]}": counts for scenario, counts in marks.items()}
+            elif name == "Arabic" or (name, row.training) == ("Mandarin", "sentences"):
+                for scenario, counts in sorted(mark(list(draw(words, VOCABULARIES)), enrol).items(), key=_by_scenario):
+                    columns[scenario] = columns.get(scenario, []) + counts
+        return columns
 
-    def typed(self, method: Method) -> Marks:
-        """English digits from their text, from one take by another speaker, and from both."""
-        digits = word_set(self._arguments.data / "words" / "digits")
-        judge = self._trained("other", method)[1]
-        ipa = dict(zip(sorted(digits), transcribe(list(DIGITS), "en-us"), strict=True))
-        drawn = [trial for trial in draw(digits, self._arguments.vocabularies) if "cross1" in trial.tests]
+    def typed(self, run: int) -> dict[str, float]:
+        """English digits from one take by another speaker, from their text, and from both."""
+        judge = self._judge(SPELLED.training, run, parse_recipe(parse_yaml(SPELLED.recipe, "method_list.py")))
+        ipa = dict(zip(sorted(self._tests["digits"]), transcribe(list(DIGITS), "en-us"), strict=True))
+        drawn = [trial for trial in draw(self._tests["digits"], VOCABULARIES) if "cross1" in trial.tests]
         trials = [Draw(trial.takes, {"": trial.tests["cross1"]}) for trial in drawn]
-        return {
-            "spoken": mark(trials, judge.by_decoder)[""],
-            "typed": mark(trials, lambda enrolled: judge.by_decoder({word: [] for word in enrolled}, ipa))[""],
-            "both": mark(trials, lambda enrolled: judge.by_decoder(enrolled, ipa))[""],
-        }
+        ways = {"one take": (None, True), "phone HMM": (ipa, False), "both": (ipa, True)}
+        marks = {way: mark(trials, functools.partial(judge.streaming, ipa=i, spoken=s)) for way, (i, s) in ways.items()}
+        return {way: 100 * float(np.divide(*np.sum(counts[""], axis=0))) for way, counts in marks.items()}
 
-    def detector(self, name: str, context: int) -> float:
+    def detectors(self, run: int) -> dict[str, float]:
+        return {title: self._detector(name, context, run) for title, (name, context) in DETECTORS.items()}
+
+    def _detector(self, name: str, context: int, run: int) -> float:
         """The mean equal error rate over the features, on the speech of a language that the detector has not heard."""
-        trainer = self._trainer("other")
+        trainer = self._trainer("sentences", run, DISTURBED_SHARE)
         corpus, frames = trainer.corpus, trainer.features((Step("mfcc"), Step("level-slope"), Step("deltas"))).frames
         unheard = [i for i in corpus.aligned if getattr(corpus.utterances[i].recording, "language", "") == LOCALES[-1]]
         stage = posteriors.DETECTORS[name](frames, corpus, sorted(set(corpus.aligned) - set(unheard)), context, 192)
@@ -147,76 +143,50 @@ class Bench:
         return 100 * float(np.mean(rates))
 
 
-def counts(results: dict[str, Any], row: str, scenarios: list[str], only: str | None = None) -> np.ndarray:
-    """(vocabularies, 2) right answers and tests. A row is `training/method`, with `/dtw` for whole-word warping."""
-    training, method, way = [*row.split("/"), "decoder"][:3]
-    sets = [marks for name, marks in results[f"{training}/{method}"][way].items() if only in (None, name)]
-    return np.concatenate([np.sum([marks[scenario] for scenario in scenarios], axis=0) for marks in sets])
+def _by_scenario(item: tuple[str, object]) -> tuple[int, str]:
+    return ("same", "cross", "pooled").index(item[0][:-1]), item[0]
 
 
-def print_tables(results: dict[str, Any]) -> None:
-    for training in ("other", "own"):
-        heads = [*SCENARIOS, "mean", "by DTW", *(["Arabic"] if training == "other" else []), "kB", "bytes", "CPU %"]
-        print(f"\n| {training} | {' | '.join(heads)} |\n|---|{'--:|' * len(heads)}")
-        for name, method in METHODS.items():
-            if row := results.get(key := f"{training}/{name}"):
-                cells = [
-                    f"{percent(counts(results, key, some)):.1f}" for some in [*([s] for s in SCENARIOS), SCENARIOS]
-                ]
-                cells.append(f"{percent(counts(results, key + '/dtw', SCENARIOS)):.1f}" if "dtw" in row else "")
-                cells += [f"{percent(counts(results, key, SCENARIOS, 'arabic')):.1f}"] * (training == "other")
-                cells += [
-                    f"{row['model_bytes'] / 1000:.0f}",
-                    f"{row['command_bytes']:.0f}",
-                    f"{row['cpu_percent']:.2f}",
-                ]
-                print(f"| {method.title} | {' | '.join(cells)} |")
-    print("\n| Finding | Trained on | Error | Error to beat | Points gained (95% interval) |\n|---|---|--:|--:|--:|")
-    for claim, better, worse, scenarios in FINDINGS:
-        for training in ("other", "own"):
-            if all(f"{training}/{row.split('/')[0]}" in results for row in (better, worse)):
-                pair = np.array([counts(results, f"{training}/{row}", scenarios) for row in (better, worse)])
-                drawn = np.random.default_rng(0).integers(pair.shape[1], size=(RESAMPLINGS, pair.shape[1]))
-                low, high = np.percentile([percent(pair[0][at]) - percent(pair[1][at]) for at in drawn], [2.5, 97.5])
-                ours, theirs = (100 - percent(side) for side in pair)
-                gain = f"{theirs - ours:+.1f} ({low:+.1f} to {high:+.1f})"
-                print(f"| {claim} | {training} | {ours:.1f} | {theirs:.1f} | {gain} |")
-    for key, result in results.items():
-        if key.startswith("typed/"):
-            print(key, {way: f"{percent(marks):.1f}% of {np.sum(marks, 0)[1]}" for way, marks in result.items()})
-        elif key.startswith("detector/"):
-            print(key, f"{result:.1f}% equal error rate")
+def _key(table: str, row: Row) -> str:
+    return f"{'three takes' if table in THREE_TAKES else 'all scenarios'}, {row.training}, {row.recipe}"
 
 
 def main() -> None:
+    tables, others = THREE_TAKES | ALL_SCENARIOS, ("typed", "detectors")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, metavar="DATA", help="the evaluation data")
     parser.add_argument("common_voice", type=Path, help="a folder with a Common Voice folder for each locale")
     parser.add_argument("speech_commands", type=Path, help="a folder with a sub-folder for each English word")
-    parser.add_argument("--vocabularies", type=int, default=6, help="drawn for each set and scenario")
-    parser.add_argument("--only", nargs="*", default=[""], help="measure the rows whose names contain one of these")
-    parser.add_argument("--keep", type=Path, help="a JSON file of results; the rows that it has are not measured again")
+    parser.add_argument("--runs", type=int, default=3, help="of training, for each row")
+    parser.add_argument("--only", nargs="*", default=[*tables, *others], choices=[*tables, *others], help="tables")
+    parser.add_argument("--keep", type=Path, help="a JSON file of results; the runs that it has are not made again")
     parser.add_argument("--split", type=Path, help="a new folder for links to the Arabic training words and test suite")
     arguments = parser.parse_args()
 
-    results = json.loads(arguments.keep.read_text()) if arguments.keep and arguments.keep.exists() else {}
+    use_compiled_searches()
+    results: dict[str, list[Any]] = {}  # a result for each run
+    if arguments.keep and arguments.keep.exists():
+        results = json.loads(arguments.keep.read_text())
     with tempfile.TemporaryDirectory() as work:
         bench = Bench(arguments, Path(work))
-        jobs: dict[str, Callable[[], object]] = {}
-        for name, method in METHODS.items():
-            jobs |= {f"{on}/{name}": functools.partial(bench.row, on, method) for on in method.trained_on}
-            if name in TYPED_ROWS:
-                jobs[f"typed/{name}"] = functools.partial(bench.typed, method)
-        jobs |= {f"detector/{name}": functools.partial(bench.detector, *how) for name, how in ARTICULATION_ROWS.items()}
-        for key, job in jobs.items():
-            if key not in results and any(part in key for part in arguments.only):
-                results[key] = job()
-                print(f"{key}: done after {time.process_time():.0f} CPU seconds", file=sys.stderr)
-                if arguments.keep:
-                    arguments.keep.write_text(json.dumps(results))
-    print_tables(results)
-    rows = [key for key in results if key.startswith(("other/", "own/"))]
-    print(json.dumps({key: round(percent(counts(results, key, SCENARIOS)), 1) for key in rows}))
+        jobs: dict[str, Callable[[int], object]] = {}
+        for name in arguments.only:
+            for row in tables.get(name, ()):
+                jobs[_key(name, row)] = functools.partial(bench.row, row, name in THREE_TAKES)
+        jobs |= {name: getattr(bench, name) for name in others if name in arguments.only}
+        for run in range(arguments.runs):
+            for key, job in jobs.items():
+                if len(results.setdefault(key, [])) == run:
+                    results[key].append(job(run))
+                    print(f"{time.process_time():.0f} CPU seconds: run {run + 1} of {key}", file=sys.stderr)
+                    if arguments.keep:
+                        arguments.keep.write_text(json.dumps(results))
+    for name in arguments.only:
+        if name in tables:
+            print_table(name, [(row, results[_key(name, row)][: arguments.runs]) for row in tables[name]])
+        else:
+            runs = results[name][: arguments.runs]
+            print(f"\n{name}:", {title: round(float(np.mean([run[title] for run in runs])), 1) for title in runs[0]})
 
 
 if __name__ == "__main__":

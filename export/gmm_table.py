@@ -7,7 +7,7 @@ import numpy as np
 from edgekws.acoustic.trained.pipeline import HIGHEST_COST, SPEECH_SLOPE, Pipeline
 from edgekws.acoustic.trained.states import Units
 from edgekws.decoder import tables
-from edgekws.features.cepstra import Mfcc, cosine_transform
+from edgekws.features.cepstra import Mfcc
 from edgekws.features.mixtures import Mixtures
 from edgekws.features.stages import Affine, Context, RunningMean, Series, Stage
 
@@ -63,7 +63,7 @@ def gmm_table(pipeline: Pipeline) -> bytes | None:
         b"EKWM",
         *front_end_fields(),
         [source.count, linear.delay, dimensions, units, components],
-        tables.short(cosine_transform(source.count).T, 2**15),
+        tables.short(source.transform.T, 2**15),
         tables.short(start, CEPSTRUM_ONE),
         tables.fixed(loud_above, CEPSTRUM_ONE),
         tables.fixed(weights, WEIGHT_ONE),

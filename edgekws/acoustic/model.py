@@ -62,6 +62,16 @@ class ReadsPhones(Protocol):
         """As `word_model`, given also the IPA of the command's texts."""
 
 
+@runtime_checkable
+class RanksWholeWords(Protocol):
+    """A model that can match all the speech of a clip at once, where the search finds the best part of it."""
+
+    ranks_whole_words: bool
+
+    def whole_word_costs(self, clip: np.ndarray, commands: Sequence[Sequence[WordModel]]) -> list[float]:
+        """For each command, given as its words."""
+
+
 class ReadsText(Model, Protocol):
     """A model that predicts a word's states from its pronunciation, with no recording."""
 

@@ -1,10 +1,12 @@
 """Train a model of your own from a folder of recordings.
 
 RECIPE is a YAML file, or one of these:
-  units          small GMM units, which also run in the C core; needs words that are said more than once
-  free-units     the same from recordings with no labels
-  posteriors     templates of phone posteriors, and phone HMMs for typed commands; needs transcripts
-  encoder-units  the default encoder, with commands of a few dozen bytes
+  units            small GMM units, which also run in the C core; needs words that are said more than once
+  free-units       the same from recordings with no labels
+  templates        ranks better than units, but not for the C core; needs words that are said more than once
+  published-units  units as they were published, to compare with
+  posteriors       templates of phone posteriors, and phone HMMs for typed commands; needs transcripts
+  encoder-units    the default encoder, with commands of a few dozen bytes
 
 CORPUS holds a sub-folder for each word, or a transcripts.tsv (file, tab, text), or a Common Voice release, or just
 recordings.

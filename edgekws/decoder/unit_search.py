@@ -15,6 +15,8 @@ from ..base.errors import InputError
 MAX_CELLS = 400_000_000  # points of the trellis times units: a few seconds
 MAX_HELD = 20_000_000  # numbers in one array of the exact search: under a gigabyte in all
 
+Segmenter = Callable[[Sequence[np.ndarray], float], tuple[np.ndarray, np.ndarray]]
+
 
 @dataclass(frozen=True)
 class Baseform:
@@ -22,7 +24,7 @@ class Baseform:
     frames: np.ndarray  # the mean time spent in each
 
 
-def _running_sums(costs: np.ndarray) -> np.ndarray:
+def running_sums(costs: np.ndarray) -> np.ndarray:
     sums = np.zeros((len(costs) + 1, costs.shape[1]), costs.dtype)
     np.cumsum(costs, axis=0, out=sums[1:])
     return sums
@@ -34,7 +36,7 @@ def best_segments(utterances: Sequence[np.ndarray], penalty: float) -> tuple[np.
     Less the running sums of a unit's costs, staying in that unit costs nothing. So the best way to be in it at some
     point of the trellis is a running minimum, along every axis, over the points at which it could have been entered.
     """
-    sums = [_running_sums(costs) for costs in utterances]
+    sums = [running_sums(costs) for costs in utterances]
     sizes, unit_count = [len(rows) for rows in sums], sums[0].shape[1]
     others = np.zeros(unit_count, sums[0].dtype)
     for rows in sums[:0:-1]:
@@ -80,18 +82,18 @@ def _stretched(costs: np.ndarray, boundaries: np.ndarray, new_boundaries: np.nda
     """Each segment resampled evenly to its new length; a new frame is the mean of what it covers."""
     edges = np.interp(np.arange(new_boundaries[-1] + 1), new_boundaries, boundaries)
     whole = np.minimum(edges.astype(int), len(costs) - 1)
-    sums = _running_sums(costs)[whole] + (edges - whole).astype(costs.dtype)[:, None] * costs[whole]
+    sums = running_sums(costs)[whole] + (edges - whole).astype(costs.dtype)[:, None] * costs[whole]
     return np.diff(sums, axis=0) / np.diff(edges).astype(costs.dtype)[:, None]
 
 
-def approximate(utterances: Sequence[np.ndarray], switch_penalty: float) -> Baseform:
+def approximate(utterances: Sequence[np.ndarray], switch_penalty: float, search: Segmenter = best_segments) -> Baseform:
     """Searches two at a time: the next utterance, and a virtual one that holds the summed costs of those before."""
-    if len(utterances) <= 2:
-        units, boundaries = best_segments(utterances, switch_penalty * len(utterances))
+    if len(utterances) == 1:
+        units, boundaries = best_segments(utterances, switch_penalty)
         return Baseform(units, np.diff(boundaries).mean(axis=0))
     virtual = utterances[0]
     for count, costs in enumerate(utterances[1:], 2):
-        units, boundaries = best_segments([virtual, costs], switch_penalty * count)
+        units, boundaries = search([virtual, costs], switch_penalty * count)
         mean = np.average(boundaries, axis=0, weights=(count - 1, 1))
         merged = np.floor(mean + 0.5).astype(int)
         virtual = _stretched(virtual, boundaries[0], merged) + _stretched(costs, boundaries[1], merged)

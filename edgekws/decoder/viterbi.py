@@ -1,6 +1,6 @@
 """Viterbi searches over whole recordings, from (frames, states) costs. The decoder in C does the same for streams.
 
-Training compiles these functions with numba, so they use only what numba supports.
+Training compiles the searches for paths with numba, so they use only what numba supports.
 """
 
 import numpy as np
@@ -46,3 +46,18 @@ def chain_path(
         path[frame] = at
         at -= int(steps[frame, at])
     return path
+
+
+def chain_cost(costs: np.ndarray, filler: np.ndarray) -> float:
+    """The least total of a path that gives each state, in order, a frame or more. Infinite if frames are too few.
+
+    Any number of frames before and after the states may take the `filler` costs instead.
+    """
+    sums = np.zeros((costs.shape[1], len(costs) + 1))
+    sums[:, 1:] = np.cumsum(costs.T, axis=1)
+    filled = np.append(0, np.cumsum(filler))
+    totals = filled.copy()  # by the number of frames used
+    for spent in sums:
+        totals[1:] = spent[1:] + np.minimum.accumulate((totals - spent)[:-1])
+        totals[0] = np.inf
+    return float((totals - filled).min() + filled[-1])

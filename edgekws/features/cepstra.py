@@ -12,6 +12,7 @@ from .stages import Stage, product
 SPAN = WINDOW + HOP  # the samples that a frame's two hops see
 BARK_BANDS = 20
 PREEMPHASIS = 0.97
+TEXTBOOK_SAMPLES, TEXTBOOK_POINTS, TEXTBOOK_BANDS, TEXTBOOK_PREEMPHASIS = 600, 1024, 24, 0.9
 HERTZ = np.fft.rfftfreq(WINDOW, 1 / RATE)
 
 _window, _mel_filters = functools.cache(hann_window), functools.cache(mel_filters)
@@ -45,9 +46,9 @@ def log_mel(power: np.ndarray, warp: float = 1.0) -> np.ndarray:
 
 
 @functools.cache
-def cosine_transform(count: int) -> np.ndarray:
-    """The first columns of the orthonormal DCT-II, (BANDS, count)."""
-    basis = np.cos(np.pi / BANDS * np.outer(np.arange(BANDS) + 0.5, np.arange(count)))
+def cosine_transform(count: int, bands: int = BANDS) -> np.ndarray:
+    """The first columns of the orthonormal DCT-II, (bands, count)."""
+    basis = np.cos(np.pi / bands * np.outer(np.arange(bands) + 0.5, np.arange(count)))
     return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)
 
 
@@ -66,9 +67,38 @@ class Level(Stage):
 @dataclass(frozen=True)
 class Mfcc(Stage):
     count: int
+    bands: int = BANDS  # the lowest so many are used
+
+    @functools.cached_property
+    def transform(self) -> np.ndarray:
+        """(BANDS, count)"""
+        return np.pad(cosine_transform(self.count, self.bands), ((0, BANDS - self.bands), (0, 0)))
 
     def apply(self, rows: np.ndarray) -> np.ndarray:
-        return mel_cepstra(power_spectra(rows), self.count)
+        return product(log_mel(power_spectra(rows)).mean(axis=1), self.transform)
+
+
+@functools.cache
+def _textbook_filters(highest_hz: float) -> np.ndarray:
+    corners = 700 * np.expm1(np.linspace(0, np.log1p(highest_hz / 700), TEXTBOOK_BANDS + 2))
+    hertz = np.fft.rfftfreq(TEXTBOOK_POINTS, 1 / RATE)
+    triangles = [np.interp(hertz, corners[at : at + 3], (0, 1, 0)) for at in range(TEXTBOOK_BANDS)]
+    return np.array(triangles, np.float32).T
+
+
+@dataclass(frozen=True)
+class TextbookMfcc(Stage):
+    """From one Hamming window of 37.5 ms, with pre-emphasis and 24 mel filters."""
+
+    count: int
+    highest_hz: float
+
+    def apply(self, rows: np.ndarray) -> np.ndarray:
+        samples = rows[:, -TEXTBOOK_SAMPLES - 1 :]
+        emphasised = (samples[:, 1:] - TEXTBOOK_PREEMPHASIS * samples[:, :-1]) * np.hamming(TEXTBOOK_SAMPLES)
+        spectra = np.fft.rfft(emphasised, TEXTBOOK_POINTS)
+        bands = product(spectra.real**2 + spectra.imag**2, _textbook_filters(self.highest_hz))
+        return product(np.log2(bands + POWER_FLOOR), cosine_transform(self.count, TEXTBOOK_BANDS))
 
 
 def all_pole_cepstra(spectra: np.ndarray, count: int) -> np.ndarray:

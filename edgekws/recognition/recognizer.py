@@ -8,7 +8,7 @@ import numpy as np
 
 from ..acoustic import takes
 from ..acoustic.backends import BACKENDS
-from ..acoustic.model import Stream
+from ..acoustic.model import RanksWholeWords, Stream
 from ..audio import conversion
 from ..audio.conversion import RATE
 from ..audio.loading import Audio, load_audio
@@ -121,6 +121,10 @@ class Recognizer:
         pcm = takes.prepare(samples)
         pcm = np.pad(pcm, (0, max(0, self._search.shortest_frames * FRAME - len(pcm))))
         events = np.sort(np.frombuffer(_finish(self._ranking, pcm), tables.EVENT), order=["cost", "command"])
+        if isinstance(model := self._snapshot.model, RanksWholeWords) and model.ranks_whole_words and len(events):
+            paths = [self._search.path(event["arcs"][: event["word_count"]]) for event in events]
+            costs = model.whole_word_costs(samples, [[self._snapshot.words[arc.word] for arc in p] for p in paths])
+            events = events[np.argsort(costs, kind="stable")]
         events["score"] = np.minimum.accumulate(events["score"])
         origin, length = -takes.LEAD_FRAMES * FRAME_SECONDS, len(samples) / RATE
         speaker = self._gate.speaker_in(pcm, *_frames(events[0])) if self._gate and len(events) else None

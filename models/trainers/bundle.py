@@ -17,7 +17,7 @@ from edgekws.export.gmm_table import gmm_table
 
 from ..corpora import Recording
 from .calibration import calibrate
-from .corpus import Corpus
+from .corpus import Corpus, read_clips
 from .pipeline import Trainer
 from .recipe import Recipe
 
@@ -48,7 +48,7 @@ def train(recipe: Recipe, recordings: Sequence[Recording], folder: Path) -> Trai
     folder = folder.resolve()
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".training-") as work:
-        corpus, unfinished = Corpus(recordings), Path(work, "model")
+        corpus, unfinished = Corpus(read_clips(recordings), recipe.disturbed), Path(work, "model")
         trained = Trainer(corpus).pipeline(recipe)
         write_model(unfinished, recipe, *trained, calibrate(write_model(unfinished, recipe, *trained), corpus))
         if folder.exists():

@@ -4,7 +4,7 @@ import functools
 import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import cast
 
@@ -20,6 +20,7 @@ from edgekws.audio.files import read_clip
 from edgekws.base.errors import InputError
 from edgekws.features.activity import loud_frames
 from edgekws.features.cepstra import Framer
+from edgekws.features.half_steps import HalfStepWindows
 from edgekws.features.log_mel import FRAME, FRAME_SECONDS
 
 from ..corpora import Recording
@@ -38,7 +39,7 @@ MAX_NAMED = 5  # of the skipped recordings
 Frames = list[np.ndarray]  # for each utterance, a row a frame
 
 _log = logging.getLogger("edgekws")
-_BY_LEVEL = cast(Model, SimpleNamespace(speech=loud_frames))  # all that takes.inspect asks of a model
+BY_LEVEL = cast(Model, SimpleNamespace(speech=loud_frames))  # all that takes.inspect asks of a model
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def _prepared(recording: Recording) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     for part in np.array_split(clip, 1 if recording.text else 1 + len(clip) // (UNLABELLED_SECONDS * RATE)):
         if recording.is_word:
             try:
-                found = takes.inspect(part, _BY_LEVEL)
+                found = takes.inspect(part, BY_LEVEL)
             except InputError as error:
                 raise InputError(f"{recording.path}: {error}") from error
             pcm, speech = found.pcm, np.zeros(len(found.pcm) // FRAME, bool)
@@ -79,27 +80,31 @@ def _prepared(recording: Recording) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         yield pcm[: len(speech) * FRAME], speech
 
 
+def read_clips(recordings: Iterable[Recording]) -> list[TrainingClip]:
+    """Those that are unusable are skipped with a warning."""
+    clips, skipped, samples = [], [], 0
+    for recording in tqdm(recordings, desc="reading", unit="file"):
+        try:
+            parts = list(_prepared(recording))
+        except InputError as error:
+            skipped.append(error)
+            continue
+        for pcm, speech in parts:
+            clips.append(TrainingClip(pcm, pcm, speech, recording))
+            samples += len(pcm) - 2 * takes.LEAD_FRAMES * FRAME
+        if samples > MAX_HOURS * 3600 * RATE:
+            raise InputError(f"the corpus is longer than the limit of {MAX_HOURS} hours; train on a part of it")
+    for reason in skipped[:MAX_NAMED]:
+        _log.warning("skipped %s", reason)
+    if len(skipped) > MAX_NAMED:
+        _log.warning("skipped %d more recordings", len(skipped) - MAX_NAMED)
+    return clips
+
+
 class Corpus:
-    def __init__(self, recordings: Iterable[Recording]) -> None:
-        rng, skipped, samples = np.random.default_rng(0), [], 0
-        self.utterances: list[TrainingClip] = []
-        for recording in tqdm(recordings, desc="reading", unit="file"):
-            try:
-                parts = list(_prepared(recording))
-            except InputError as error:
-                skipped.append(error)
-                continue
-            for pcm, speech in parts:
-                heard = disturb(pcm, rng) if rng.random() < DISTURBED_SHARE else pcm
-                self.utterances.append(TrainingClip(heard, pcm, speech, recording))
-                samples += len(pcm) - 2 * takes.LEAD_FRAMES * FRAME
-            if samples > MAX_HOURS * 3600 * RATE:
-                raise InputError(f"the corpus is longer than the limit of {MAX_HOURS} hours; train on a part of it")
-        for reason in skipped[:MAX_NAMED]:
-            _log.warning("skipped %s", reason)
-        if len(skipped) > MAX_NAMED:
-            _log.warning("skipped %d more recordings", len(skipped) - MAX_NAMED)
-        self.seconds = samples / RATE
+    def __init__(self, clips: Iterable[TrainingClip], disturbed: float = DISTURBED_SHARE, seed: int = 0) -> None:
+        rng = np.random.default_rng(seed)
+        self.utterances = [replace(c, pcm=disturb(c.clean, rng)) if rng.random() < disturbed else c for c in clips]
         if (spoken := sum(map(len, self.stretches)) * FRAME_SECONDS) < MIN_SPEECH_SECONDS:
             raise InputError(
                 f"the corpus holds {spoken:.0f} seconds of speech; training needs {MIN_SPEECH_SECONDS} or more"
@@ -177,3 +182,24 @@ class Corpus:
         if indices is None:
             states |= {i: np.zeros(len(u.speech), int) for i, u in enumerate(self.utterances) if not u.recording}
         return np.concatenate([frames[index] for index in states]), np.concatenate(list(states.values()))
+
+
+class HalfStepCorpus(Corpus):
+    """The same speech, pieces and labels, with two frames for each."""
+
+    def __init__(self, whole: Corpus) -> None:
+        self._whole = whole
+        self.utterances = [replace(clip, speech=np.repeat(clip.speech, 2)) for clip in whole.utterances]
+        self.windows = [HalfStepWindows().apply(windows) for windows in whole.windows]
+        self.stretches = [replace(piece, span=_doubled(piece.span)) for piece in whole.stretches]
+
+    @functools.cached_property
+    def aligned(self) -> dict[int, Aligned]:
+        return {
+            index: Aligned(np.repeat(aligned.states, 2), [(word, _doubled(span)) for word, span in aligned.words])
+            for index, aligned in self._whole.aligned.items()
+        }
+
+
+def _doubled(span: slice) -> slice:
+    return slice(2 * span.start, 2 * span.stop)

@@ -12,7 +12,8 @@ from edgekws.acoustic.encoder import EncoderModel
 from edgekws.acoustic.model import open_model
 from edgekws.acoustic.trained.encoder_outputs import EncoderOutputs
 from edgekws.decoder import tables
-from edgekws.features.cepstra import Mfcc, Plp
+from edgekws.features.cepstra import Mfcc, Plp, TextbookMfcc
+from edgekws.features.log_mel import mel_corners
 from edgekws.features.stages import Function, Series, Stage
 from edgekws.features.voicing import MEASURES, Measure
 
@@ -25,8 +26,12 @@ def default_encoder() -> EncoderModel:
     return cast(EncoderModel, open_model())
 
 
-def _mfcc(windows: Frames, corpus: Corpus, *, coefficients: int = 10) -> Stage:
-    return Mfcc(coefficients)
+def _mfcc(windows: Frames, corpus: Corpus, *, coefficients: int = 10, highest_hz: float = 8000) -> Stage:
+    return Mfcc(coefficients, int((mel_corners()[2:].round() <= highest_hz).sum()))
+
+
+def _textbook_mfcc(windows: Frames, corpus: Corpus, *, coefficients: int = 13, highest_hz: float = 4000) -> Stage:
+    return TextbookMfcc(coefficients, highest_hz)
 
 
 def _plp(mel: bool) -> Callable[..., Stage]:
@@ -58,10 +63,11 @@ def _encoder_output(name: str) -> Callable[..., Stage]:
 # These take samples, so one of them comes first.
 SOURCES: dict[str, Callable[..., Stage]] = {
     "mfcc": _mfcc,
+    "textbook-mfcc": _textbook_mfcc,
     "plp": _plp(mel=False),
     "mf-plp": _plp(mel=True),
     "vtln": vtln,
-    **{name: _as_it_is(Measure(name)) for name in MEASURES},
+    **{name: _as_it_is(Measure(name, is_exact=True)) for name in MEASURES},
     **{f"encoder-{name}": _encoder_output(name) for name in ("embeddings", "phones", "articulation")},
 }
 TRANSFORMS: dict[str, Callable[..., Stage]] = {

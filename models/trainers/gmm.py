@@ -60,16 +60,20 @@ def _statistics(
     return counts, sums, squares
 
 
-def reestimate(model: Mixtures, frames: np.ndarray, labels: np.ndarray) -> Mixtures:
+def reestimate(
+    model: Mixtures, frames: np.ndarray, labels: np.ndarray, times: int = REESTIMATIONS, smoothing: float = PRIOR_FRAMES
+) -> Mixtures:
     """A component that gets no frames stays as it was."""
-    for _ in range(REESTIMATIONS if len(model.means) > 1 else 1):
+    for _ in range(times if len(model.means) > 1 else 1):
         offsets = np.log(model.variances).sum(axis=2) - 2 * np.log(model.weights)
         counts, sums, squares = _statistics(frames, labels, model.means, 1 / model.variances, offsets)
         sizes = counts[..., None]
         means = np.where(sizes > 0, sums / np.maximum(sizes, 1), model.means)
         scatter = squares - sizes * means**2
         pooled = scatter.sum(axis=(0, 1)) / len(frames)
-        variances = np.where(sizes > 0, (scatter + PRIOR_FRAMES * pooled) / (sizes + PRIOR_FRAMES), model.variances)
+        variances = np.where(
+            sizes > 0, (scatter + smoothing * pooled) / np.maximum(sizes + smoothing, 1), model.variances
+        )
         weights = (counts + 1) / (counts + 1).sum(axis=0)
         model = Mixtures(*(a.astype(np.float32) for a in (means, np.maximum(variances, LEAST_VARIANCE), weights)))
     return model

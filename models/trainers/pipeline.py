@@ -1,26 +1,29 @@
 """Fit a recipe's stages one after the other, and find the scale of their costs."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 from tqdm import tqdm
 
 from edgekws.acoustic.trained.pipeline import UNRELATED_COST, Pipeline
-from edgekws.acoustic.trained.states import CosineUnits, Templates, Units
+from edgekws.acoustic.trained.states import CosineUnits, Paired, States, Templates, Units
 from edgekws.base.errors import InputError
 from edgekws.decoder.dtw import ITAKURA_SLACK, likeness
+from edgekws.features.half_steps import HalfSteps
 from edgekws.features.stages import Join, Series, Stage
 
 from ..compiled import itakura_path
-from .corpus import Corpus, Frames, Piece
+from .corpus import Corpus, Frames, HalfStepCorpus, Piece
 from .features import SOURCES, TRANSFORMS, default_encoder
-from .recipe import ENCODER_UNITS, STATES, STREAMS, TEMPLATES, Recipe, Step
+from .recipe import ENCODER_UNITS, STATES, STREAMS, TEMPLATES, WHOLE_WORD, Recipe, Step
 from .templates import train_templates
 from .transforms import standardise
 from .units import METHODS, train_units
 
 UNRELATED_PAIRS = 200
 ALIKE_PERCENTILE, CONFUSABLE_PERCENTILE = 60, 99.5  # of the likeness of different words
+LEAST_LIKENESS = -1.0
 MAX_COLUMNS = 512
 
 
@@ -55,8 +58,12 @@ class Trainer:
         stage = (SOURCES | TRANSFORMS)[step.name](earlier.frames, self.corpus, **dict(step.options))
         return Fitted((*earlier.stages, stage), [stage.apply(rows) for rows in tqdm(earlier.frames, desc=step.name)])
 
-    def pipeline(self, recipe: Recipe) -> tuple[Pipeline, float]:
-        """The fitted pipeline, and the likeness above which two commands are easily confused."""
+    @functools.cached_property
+    def _in_half_steps(self) -> "Trainer":
+        return Trainer(HalfStepCorpus(self.corpus))
+
+    def _states(self, recipe: Recipe) -> tuple[Stage, Frames, Units | Templates]:
+        """The features' stages, what they give for the corpus, and the states that are trained on that."""
         fitted, options = self.features(recipe.features), STATES[recipe.states.name](**dict(recipe.states.options))
         stages, frames = fitted.stages, fitted.frames
         states: Units | Templates
@@ -69,13 +76,23 @@ class Trainer:
             frames = [stages[-1].apply(rows) for rows in frames]
             widths = fitted.widths if recipe.features[-1].name == STREAMS else (frames[0].shape[1],)
             states = train_units(METHODS[recipe.states.name], frames, self.corpus, widths, options)
+        return Series(stages), frames, states
 
+    def pipeline(self, recipe: Recipe) -> tuple[Pipeline, float]:
+        """The fitted pipeline, and the likeness above which two commands are easily confused."""
+        states: States
+        if recipe.step_ms == 10:
+            stage, steps, inner = self._in_half_steps._states(recipe)
+            stage, frames, states = HalfSteps(stage), [s.reshape(len(s) // 2, -1) for s in steps], Paired(inner)
+        else:
+            stage, frames, states = self._states(recipe)
         pairs = [(first.of(frames), second.of(frames)) for first, second in self._unrelated_pairs()]
         centre = self.corpus.speech(frames).mean(axis=0)
         likenesses = [likeness(first - centre, second - centre) for first, second in pairs]
         alike, confusable = np.percentile(likenesses, [ALIKE_PERCENTILE, CONFUSABLE_PERCENTILE])
         scale = UNRELATED_COST / _aligned_cost(states, pairs)
-        return Pipeline(Series(stages), states, centre, scale, float(alike)), float(confusable)
+        alike_above = LEAST_LIKENESS if recipe.every_take else float(alike)
+        return Pipeline(stage, states, centre, scale, alike_above, recipe.rank == WHOLE_WORD), float(confusable)
 
     def _unrelated_pairs(self) -> list[tuple[Piece, Piece]]:
         rng, pieces = np.random.default_rng(0), self.corpus.commands
@@ -86,7 +103,7 @@ class Trainer:
         ]
 
 
-def _aligned_cost(states: Units | Templates, pairs: list[tuple[np.ndarray, np.ndarray]]) -> float:
+def _aligned_cost(states: States, pairs: list[tuple[np.ndarray, np.ndarray]]) -> float:
     """How much worse than the background a word model of one piece fits the other, for each frame."""
     means = []
     for take, heard in pairs:

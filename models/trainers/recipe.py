@@ -13,6 +13,7 @@ from edgekws.base.names import suggestion
 from edgekws.base.yaml_nodes import Node, read_yaml
 from edgekws.decoder.unit_search import SEARCHES
 
+from .corpus import DISTURBED_SHARE
 from .features import GIVE_POSTERIORS, SOURCES, TRANSFORMS
 from .posteriors import DETECTORS
 from .templates import DISTANCES, TemplateOptions
@@ -22,6 +23,7 @@ SHIPPED = Path(__file__).parents[1] / "recipes"
 MAX_STAGES = 32
 JOIN, STREAMS = "join", "streams"
 TEMPLATES, ENCODER_UNITS = "templates", "encoder-units"
+STREAMING, WHOLE_WORD = "streaming", "whole-word"
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ STATES: dict[str, Callable[..., Any]] = {
 # An option means the same wherever it stands.
 OPTIONS: dict[str, Callable[[Node], Any]] = {
     "coefficients": lambda node: node.integer(2, 20),
+    "highest_hz": lambda node: node.number(2000, 8000),
     "context": lambda node: node.integer(0, 8),
     "dimensions": lambda node: node.integer(1, 128),
     "hidden": lambda node: node.integer(2, 2048),
@@ -46,9 +49,20 @@ OPTIONS: dict[str, Callable[[Node], Any]] = {
     "components": lambda node: node.integer(1, 32),
     "switch_penalty": lambda node: node.number(0, 100),
     "search": lambda node: node.choice(SEARCHES, "search"),
+    "relabellings": lambda node: node.integer(1, 32),
+    "reestimations": lambda node: node.integer(1, 32),
+    "smoothing": lambda node: node.number(0, 1e9),
+    "searched": lambda node: node.integer(0, 1000),
     "distance": lambda node: node.choice(DISTANCES, "distance"),
     "energy_power": lambda node: node.number(0, 2),
     "phone_models": lambda node: node.flag(),
+}
+# These stand beside `features` and `states`.
+SETTINGS: dict[str, Callable[[Node], Any]] = {
+    "step_ms": lambda node: int(node.choice(("10", "20"), "step")),
+    "disturbed": lambda node: node.number(0, 1),
+    "every_take": lambda node: node.flag(),
+    "rank": lambda node: node.choice((STREAMING, WHOLE_WORD), "way to rank"),
 }
 
 
@@ -63,6 +77,10 @@ class Step:
 class Recipe:
     features: tuple[Step, ...]
     states: Step
+    step_ms: int = 20
+    disturbed: float = DISTURBED_SHARE
+    every_take: bool = False  # of a command counts, even one that resembles no other
+    rank: str = STREAMING
 
     def describe(self) -> dict[str, Any]:
         """As a recipe file would have it."""
@@ -71,7 +89,8 @@ class Recipe:
             value = [list(map(written, branch)) for branch in step.branches] or dict(step.options)
             return {step.name: value} if value else step.name
 
-        return {"features": list(map(written, self.features)), "states": written(self.states)}
+        settings = {name: getattr(self, name) for name in SETTINGS}
+        return {"features": list(map(written, self.features)), "states": written(self.states), **settings}
 
 
 def _named(node: Node, known: Collection[str], kind: str) -> tuple[str, Node]:
@@ -115,15 +134,16 @@ def _features(node: Node, takes_samples: bool, may_end_in_streams: bool = False)
     return tuple(steps)
 
 
-def _size(steps: tuple[Step, ...]) -> int:
-    return sum(1 + sum(map(_size, step.branches)) for step in steps)
+def _names(steps: tuple[Step, ...]) -> list[str]:
+    """Of these stages and of all in their branches."""
+    return [step.name for step in steps] + [name for step in steps for b in step.branches for name in _names(b)]
 
 
 def parse_recipe(root: Node) -> Recipe:
-    fields = root.fields(["features", "states"])
+    fields = root.fields(["features", "states"], SETTINGS)
     states = _step(*_named(fields["states"], STATES, "kind of state"), STATES)
     features = _features(fields["features"], True, states.name in METHODS)
-    if _size(features) > MAX_STAGES:
+    if len(_names(features)) > MAX_STAGES:
         raise fields["features"].key_error(f"a recipe has up to {MAX_STAGES} stages")
     if (distance := dict(states.options).get("distance")) in FOR_POSTERIORS and features[
         -1
@@ -131,7 +151,10 @@ def parse_recipe(root: Node) -> Recipe:
         raise fields["states"].error(f"{distance!r} compares posteriors; end the features with 'phones'")
     if states.name == ENCODER_UNITS and features != (Step("encoder-embeddings"),):
         raise fields["states"].error(f"{ENCODER_UNITS!r} needs the features [encoder-embeddings]")
-    return Recipe(features, states)
+    recipe = Recipe(features, states, **{name: SETTINGS[name](fields[name]) for name in SETTINGS if name in fields})
+    if recipe.step_ms == 10 and any(name.startswith("encoder-") for name in _names(features)):
+        raise fields["step_ms"].error("the encoder gives a frame every 20 ms; leave `step_ms` out")
+    return recipe
 
 
 def shipped_names() -> list[str]:

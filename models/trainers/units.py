@@ -1,25 +1,22 @@
 """Train acoustic units, each a one-state Gaussian mixture. The methods differ in how frames get their unit."""
 
+import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
 from tqdm import tqdm
 
 from edgekws.acoustic.trained.states import Units
-from edgekws.features.mixtures import LogLinearMix, Mixtures
+from edgekws.features.mixtures import Mixtures
 
 from ..compiled import loop_path
 from . import gmm, segments
+from .combination import log_linear_mix
 from .corpus import Corpus, Frames, Piece
-from .labelling import word_labels
-
-ROUNDS = 2  # of relabelling the frames, at each size of the mixtures
-MAX_WEIGHED = 20_000  # frames on which the streams' weights are trained
+from .labelling import SEARCHED, word_labels
 
 Examples = list[np.ndarray]  # of one word, or one stretch of unlabelled speech
-Relabel = Callable[[Examples, float], list[np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -28,6 +25,13 @@ class UnitOptions:
     components: int = 4
     switch_penalty: float = 1.0
     search: str = "approximate"
+    relabellings: int = 2  # of the frames, at each size of the mixtures
+    reestimations: int = gmm.REESTIMATIONS  # after each
+    smoothing: float = gmm.PRIOR_FRAMES
+    searched: int = SEARCHED  # examples of a word from which its units are chosen
+
+
+Relabel = Callable[[Examples, UnitOptions], list[np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -55,66 +59,52 @@ def _by_segments(labelling: str) -> Callable[[list[Examples], int], list[np.ndar
     return start
 
 
-def _freely(examples: Examples, switch_penalty: float) -> list[np.ndarray]:
-    return [loop_path(costs, switch_penalty) for costs in examples]
+def _freely(examples: Examples, options: UnitOptions) -> list[np.ndarray]:
+    return [loop_path(costs, options.switch_penalty) for costs in examples]
+
+
+def _by_word(examples: Examples, options: UnitOptions) -> list[np.ndarray]:
+    return word_labels(examples, options.switch_penalty, options.searched)
 
 
 METHODS = {
     "lbg": Method(False, _by_codebook),
     "free": Method(False, _by_codebook, _freely),
-    "word-constrained": Method(True, _by_codebook, word_labels),
+    "word-constrained": Method(True, _by_codebook, _by_word),
     "unsupervised-segments": Method(False, _by_segments("unsupervised")),
-    "centroid-aligned-segments": Method(True, _by_segments("centroid-aligned"), word_labels, False),
-    "joint-segments": Method(True, _by_segments("joint"), word_labels, False),
+    "centroid-aligned-segments": Method(True, _by_segments("centroid-aligned"), _by_word, False),
+    "joint-segments": Method(True, _by_segments("joint"), _by_word, False),
 }
-
-
-def stream_weights(costs: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """From (streams, frames, units): the weights, summing to 1, under which the right units are most probable."""
-    costs = costs - np.take_along_axis(costs, labels[None, :, None], axis=2)
-
-    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        scores = -np.tensordot(weights.astype(np.float32), costs, 1)
-        totals = special.logsumexp(scores, axis=1, keepdims=True)
-        return float(totals.mean()), -np.tensordot(costs, np.exp(scores - totals)).astype(float) / len(labels)
-
-    start = np.full(len(costs), 0.5 / len(costs))
-    weights = optimize.minimize(loss, start, jac=True, bounds=[(1e-3, None)] * len(costs), options={"maxiter": 20}).x
-    return (weights / weights.sum()).astype(np.float32)
-
-
-def _mix(frames: np.ndarray, labels: np.ndarray, widths: tuple[int, ...], options: UnitOptions) -> LogLinearMix:
-    """The weights are trained on frames that the streams' mixtures have not seen."""
-    parts = np.split(frames, np.cumsum(widths[:-1]), axis=1)
-    held = np.arange(len(frames)) // 50 % max(5, len(frames) // MAX_WEIGHED) == 0
-
-    def fitted(used: np.ndarray | slice) -> tuple[Mixtures, ...]:
-        sizes = options.units, options.components
-        return tuple(gmm.fit_mixtures(np.ascontiguousarray(part[used]), labels[used], *sizes) for part in parts)
-
-    costs = np.stack([stream.apply_quickly(part[held]) for stream, part in zip(fitted(~held), parts, strict=True)])
-    return LogLinearMix(fitted(slice(None)), stream_weights(costs, labels[held]))
 
 
 def train_units(method: Method, frames: Frames, corpus: Corpus, widths: tuple[int, ...], options: UnitOptions) -> Units:
     """The features have unit variance. `widths` are the columns of each stream."""
     pieces: list[list[Piece]] = corpus.words if method.by_word else [[piece] for piece in corpus.stretches]
     groups = [[piece.of(frames) for piece in examples] for examples in pieces]
-    silence = corpus.silence(frames)
-    everything = np.concatenate([*(rows for examples in groups for rows in examples), silence])
+    spoken, silence = [rows for examples in groups for rows in examples], corpus.silence(frames)
+    everything = np.concatenate([*spoken, silence])
     labels = np.zeros(len(everything), np.int64)
     labels[: -len(silence)] = 1 + np.concatenate(method.start(groups, options.units - 1))
+
+    def reestimated(model: Mixtures) -> Mixtures:
+        return gmm.reestimate(model, everything, labels, options.reestimations, options.smoothing)
 
     model = gmm.single_gaussians(everything, labels, options.units)
     for _ in tqdm(range(1 + (options.components - 1).bit_length()), desc="units"):
         is_grown = len(model.means) == options.components
-        for _ in range(ROUNDS if is_grown or method.relabels_while_growing else 0):
+        for _ in range(options.relabellings if is_grown or method.relabels_while_growing else 0):
             if method.relabel:
                 costs = ([model.apply_quickly(rows) for rows in examples] for examples in groups)
-                found = [row for examples in costs for row in method.relabel(examples, options.switch_penalty)]
+                found = [row for examples in costs for row in method.relabel(examples, options)]
                 labels[: -len(silence)] = np.concatenate(found)
-            model = gmm.reestimate(model, everything, labels)
+            model = reestimated(model)
         if not is_grown:
-            model = gmm.reestimate(gmm.split(model, options.components), everything, labels)
-    units = Units(model, options.search, options.switch_penalty)
-    return units if len(widths) == 1 else replace(units, scorer=_mix(everything, labels, widths, options))
+            model = reestimated(gmm.split(model, options.components))
+    if len(widths) == 1:
+        return Units(model, options.search, options.switch_penalty)
+    streams, ends = np.split(everything, np.cumsum(widths[:-1]), axis=1), itertools.accumulate(map(len, spoken))
+    places = (slice(end - len(rows), end) for end, rows in zip(ends, spoken, strict=True))
+    words = [list(itertools.islice(places, len(examples))) for examples in groups]
+    return Units(
+        log_linear_mix(streams, labels, words, model, options.switch_penalty), options.search, options.switch_penalty
+    )

@@ -8,7 +8,8 @@ from scipy.spatial.distance import cdist
 from edgekws.acoustic.trained import distances
 from edgekws.audio.conversion import RATE
 from edgekws.features import voicing
-from edgekws.features.cepstra import Framer, Mfcc, Plp, all_pole_cepstra
+from edgekws.features.cepstra import Framer, Mfcc, Plp, TextbookMfcc, all_pole_cepstra
+from edgekws.features.half_steps import HalfSteps
 from edgekws.features.log_mel import LOG_SPREAD, LogMel
 from edgekws.features.mixtures import Mixtures
 from edgekws.features.stages import Context, Join, RunningMean, Series
@@ -16,7 +17,7 @@ from edgekws.models.trainers import transforms
 
 SECONDS = np.arange(RATE // 2) / RATE
 NOISE = np.random.default_rng(0).normal(0, 2000, len(SECONDS))
-BUZZ = sum(3000 / harmonic * np.sin(2 * np.pi * 125 * harmonic * SECONDS) for harmonic in range(1, 25))
+BUZZ = sum(3000 / harmonic * np.sin(2 * np.pi * 125 * harmonic * SECONDS) for harmonic in range(1, 64))
 
 
 def windows(samples):
@@ -27,6 +28,34 @@ def test_mfcc_are_the_cosine_transform_of_the_log_mel_bands():
     pcm = (BUZZ + NOISE).astype(np.int16)
     bands = LogMel().push(pcm).reshape(-1, 2, 64).mean(axis=1) * LOG_SPREAD
     assert Mfcc(13).apply(Framer().push(pcm)) == pytest.approx(fft.dct(bands, norm="ortho")[:, :13], abs=1e-3)
+
+
+def test_narrow_mfcc_ignore_what_lies_above_their_bands():
+    whistle, narrow = 3000 * np.sin(2 * np.pi * 6000 * SECONDS), Mfcc(10, 48)
+    assert narrow.apply(windows(NOISE + whistle)) == pytest.approx(narrow.apply(windows(NOISE)), abs=0.01)
+    assert Mfcc(10).apply(windows(NOISE + whistle)) != pytest.approx(Mfcc(10).apply(windows(NOISE)), abs=0.5)
+
+
+def test_textbook_mfcc_follow_their_formulas():
+    window = windows(BUZZ + NOISE)[:1]
+    _, power = signal.periodogram(signal.lfilter([1, -0.9], 1, window[0])[-600:], 1, np.hamming(600), 1024, False)
+    power *= (np.hamming(600) ** 2).sum() / 2
+    corners, hertz = 700 * (10 ** (np.linspace(0, 2146.06, 26) / 2595) - 1), np.arange(513) * RATE / 1024
+    triangles = [
+        stats.triang((c - a) / (b - a), a, b - a).pdf(hertz) * (b - a) / 2
+        for a, c, b in zip(corners, corners[1:], corners[2:], strict=False)
+    ]
+    expected = fft.dct(np.log2(triangles @ power), norm="ortho")[:13]
+    assert TextbookMfcc(13, 4000).apply(window)[0] == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("context", [0, 1, 2])
+def test_half_steps_equal_a_second_pass_that_starts_10_ms_earlier(context):
+    pcm = NOISE.astype(np.int16)
+    passes = [Mfcc(3).apply(Framer().push(np.pad(pcm, (early, 0))))[:25] for early in (160, 0)]
+    expected = Context(context).apply(np.stack(passes, axis=1).reshape(50, 3)).reshape(25, -1)
+    found = HalfSteps(Series((Mfcc(3), Context(context)))).apply(Framer().push(pcm))
+    assert found[:-1] == pytest.approx(expected[:-1], abs=1e-3)
 
 
 def test_the_all_pole_cepstrum_of_two_known_poles():
@@ -58,6 +87,22 @@ def test_voicing_tells_a_buzz_from_noise(name, periodic, noisy):
     for samples, (lowest, highest) in ((BUZZ, periodic), (NOISE, noisy)):
         assert lowest <= voicing.MEASURES[name](windows(samples)).mean() <= highest
     assert np.isfinite(voicing.MEASURES[name](windows(0 * NOISE))).all()
+
+
+def test_the_voicing_measures_follow_their_formulas():
+    window = windows(BUZZ / 4 + NOISE)[:1]
+    frame, lags = stats.zscore(window[0, -640:]), range(40, 201)
+    magnitudes = abs(fft.rfft(frame * np.hamming(640), 2048))
+    products = {n: stats.gmean(magnitudes[n::n]) for n in range(1, 61)}
+    peak = max(range(10, 52), key=products.get)
+    expected = {
+        "autocorrelation": max(np.mean(frame[lag:] * frame[:-lag]) for lag in lags),
+        "amdf": min(np.mean(abs(frame[lag:] - frame[:-lag])) for lag in lags),
+        "harmonic-product": products[peak] / stats.gmean([products[peak + n] for n in range(-9, 10) if n]) - 1,
+    }
+    assert {name: voicing.Measure(name, True).apply(window).item() for name in expected} == pytest.approx(
+        expected, abs=1e-3
+    )
 
 
 def test_the_spectrum_derivative_of_one_peak_is_its_rise_and_fall():

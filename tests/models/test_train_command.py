@@ -23,7 +23,7 @@ from edgekws.features.vtln import WARPS, warped_cepstra
 from edgekws.models.corpora import list_corpus
 from edgekws.models.trainers import calibration
 from edgekws.models.trainers.bundle import write_model
-from edgekws.models.trainers.corpus import Corpus
+from edgekws.models.trainers.corpus import Corpus, read_clips
 from edgekws.models.trainers.pipeline import Trainer
 from edgekws.models.trainers.recipe import Step, parse_recipe, read_recipe, shipped_names
 from edgekws.vocabulary.snapshot import take_snapshot
@@ -51,7 +51,7 @@ def words(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def trainer(words):
-    return Trainer(Corpus(list_corpus(words, language="en")))
+    return Trainer(Corpus(read_clips(list_corpus(words, language="en"))))
 
 
 def train(*arguments):
@@ -124,6 +124,8 @@ def ranked(stream, pcm, chunk):
         ("[mfcc, {articulation: {detector: fusion, hidden: 32}}, deltas, klt]", "{templates: {distance: mahalanobis}}"),
         ("[mfcc, {phones: {hidden: 32}}]", "{templates: {distance: weighted-kl}}"),
         ("[mfcc, deltas]", "{templates: {distance: verification}}"),
+        ("[textbook-mfcc, deltas]", f"{{word-constrained: {SMALL}}}\nstep_ms: 10"),
+        ("[mfcc, level-slope]", "templates\nstep_ms: 10"),
         ("[encoder-embeddings]", "encoder-units"),
         ("[{join: [encoder-phones, encoder-articulation]}, standardise]", "{templates: {distance: cosine}}"),
     ],
@@ -158,6 +160,25 @@ def test_the_c_core_agrees_with_floating_point(trainer, tmp_path, features):
     for broken, fault in (((gmm[:-8], states), "checksum"), ((gmm, strange), "belong"), ((gmm, b""), "cut off")):
         with pytest.raises(ValueError, match=fault):
             Core(*broken, table, False)
+
+
+@pytest.mark.parametrize("states", ["templates", f"{{word-constrained: {SMALL}}}\nstep_ms: 10"])
+def test_ranking_whole_words_counts_all_of_a_clip(trainer, tmp_path, states):
+    """The streaming decoder would be content with the part of the clip that is the shorter command's very take."""
+    whole = recipe("[textbook-mfcc, deltas]", f"{states}\nrank: whole-word")
+    write_model(tmp_path, whole, *trainer.pipeline(whole))
+    vocabulary, short = Vocabulary(model=tmp_path), np.trim_zeros(speak("tomorrow"))
+    vocabulary.enroll("short", [short])
+    vocabulary.enroll("long", [np.concatenate([np.trim_zeros(speak(t, speed=135)) for t in ("tomorrow", "zoo")])])
+    recognizer = Recognizer(vocabulary)
+    for clip, order in (
+        (np.concatenate([short, speak("zoo", speed=175)]), ["long", "short"]),
+        (short, ["short", "long"]),
+    ):
+        ranking = recognizer.rank(clip)
+        assert [found.command for found in ranking] == order
+        assert ranking[0].score >= ranking[1].score
+    assert len(recognizer.rank(np.zeros(100))) == 2
 
 
 def test_a_typed_word_is_a_phone_hmm_beside_the_spoken_template(trainer, tmp_path):
@@ -197,7 +218,7 @@ def test_transcripts_place_the_words_of_a_sentence(tmp_path):
         soundfile.write(tmp_path / f"{number}.wav", np.concatenate([speak(first), speak(second)]), 16000)
         lines.append(f"{number}.wav\t{first}, {second}.\ten\r\n")
     (tmp_path / "transcripts.tsv").write_text("".join(lines), "utf-16")
-    corpus = Corpus(list_corpus(tmp_path))
+    corpus = Corpus(read_clips(list_corpus(tmp_path)))
     for index, aligned in corpus.aligned.items():
         pause = takes.LEAD_FRAMES + len(speak(pairs[index][0])) // 320
         assert aligned.words[0][1].stop < pause < aligned.words[-1][1].start
@@ -218,6 +239,8 @@ def test_transcripts_place_the_words_of_a_sentence(tmp_path):
         ("[mfcc]", "{free: {unit: 9}}", "unknown option 'unit'"),
         ("[mfcc]", "{templates: {distance: kl}}", "compares posteriors"),
         ("[mfcc]", "encoder-units", "encoder-embeddings"),
+        ("[encoder-phones]", "templates\nstep_ms: 10", "line 3: .*every 20 ms"),
+        ("[mfcc]", "free\nrank: dtw", "line 3: .*way to rank"),
     ],
 )
 def test_a_faulty_recipe_is_refused_with_its_line(features, states, message):

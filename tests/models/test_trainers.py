@@ -5,12 +5,14 @@ import itertools
 import numpy as np
 import pytest
 
+from edgekws.decoder.unit_search import best_segments
+from edgekws.decoder.viterbi import chain_cost
+from edgekws.features.mixtures import Mixtures
 from edgekws.models.alignment import PAUSE_COST, SKIP_COST, best_path
 from edgekws.models.compiled import loop_path
-from edgekws.models.trainers import gmm, segments
-from edgekws.models.trainers.labelling import forced_labels
+from edgekws.models.trainers import combination, gmm, segments
+from edgekws.models.trainers.labelling import forced_labels, pair_segments
 from edgekws.models.trainers.perceptron import one_of_many, train_perceptron
-from edgekws.models.trainers.units import stream_weights
 
 
 def test_lbg_finds_a_number_of_clusters_that_is_no_power_of_two():
@@ -77,8 +79,48 @@ def test_the_perceptron_learns_exclusive_or():
     assert (second.apply(np.maximum(first.apply(inputs), 0)).argmax(axis=1) == classes).all()
 
 
-def test_stream_weights_go_by_inverse_noise_variance():
+def test_frame_weights_go_by_inverse_noise_variance():
     rng = np.random.default_rng(5)
     labels = rng.integers(4, size=4000)
     costs = np.float32([rng.normal(0, spread, (len(labels), 4)) - np.eye(4)[labels] for spread in (1, 2)])
-    assert stream_weights(costs, labels) == pytest.approx([0.8, 0.2], abs=0.03)
+    assert combination.frame_weights(costs, labels) == pytest.approx([0.8, 0.2], abs=0.03)
+
+
+def test_word_error_weights_equal_a_grid_search():
+    costs = np.random.default_rng(6).normal(0, [[[10]], [[25]]], (2, 1000, 4)) - 15 * np.eye(4)[0]
+
+    def expected_errors(share):
+        odds = np.exp(-combination.SHARPNESS * (share * costs[0] + (1 - share) * costs[1]))
+        return (odds[:, 1:].sum(axis=1) / odds.sum(axis=1)).sum()
+
+    best = min(np.linspace(0, 1, 101), key=expected_errors)
+    assert 0.6 < best < 0.95
+    assert combination.word_error_weights(costs) == pytest.approx([best, 1 - best], abs=0.01)
+
+
+def test_a_stream_that_tells_frames_apart_but_not_words_loses_its_weight():
+    """Units 0 to 3 are two sounds in two voices. One stream hears the sound, faintly, and one the voice, clearly."""
+    rng, spellings = np.random.default_rng(7), np.repeat([[0, 1, 0], [1, 0, 1]], 4, axis=1)
+    sounds, voices = np.repeat(spellings, 60, axis=0).ravel(), np.repeat(rng.integers(2, size=120), 12)
+    streams = [np.float32(rng.normal(gap * cue))[:, None] for gap, cue in ((2, sounds), (3, voices))]
+    words = [[slice(at, at + 12) for at in range(first, first + 720, 12)] for first in (0, 720)]
+    like = Mixtures(np.zeros((1, 4, 1)), np.ones((1, 4, 1)), np.ones((1, 4)))
+    by_words, by_frames = (combination.log_linear_mix(streams, sounds + 2 * voices, w, like, 1) for w in (words, []))
+    assert by_words.weights[0] > 0.8
+    assert by_frames.weights == pytest.approx([0.5, 0.5], abs=0.15)
+
+
+@pytest.mark.parametrize("lengths", [(1, 5), (9, 14), (20, 7)])
+def test_the_compiled_search_of_a_pair_equals_the_general_one(lengths):
+    utterances = [np.random.default_rng(length).random((length, 256), np.float32) for length in lengths]
+    for compiled, general in zip(pair_segments(utterances, 0.3), best_segments(utterances, 0.3), strict=True):
+        assert compiled.tolist() == general.tolist()
+
+
+def test_the_cost_of_a_chain_between_fillers_equals_brute_force():
+    costs = np.random.default_rng(8).random((7, 4))
+    paths = (path for path in itertools.combinations_with_replacement(range(5), 7) if {1, 2, 3} <= set(path))
+    assert chain_cost(costs[:, 1:], costs[:, 0]) == pytest.approx(
+        min(costs[range(7), np.mod(p, 4)].sum() for p in paths)
+    )
+    assert chain_cost(costs[:2, 1:], costs[:2, 0]) == np.inf

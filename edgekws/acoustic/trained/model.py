@@ -1,5 +1,6 @@
 """The kind of model that `edgekws train` makes."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...features.cepstra import Framer
 from ...features.log_mel import FRAME
 from ..bundle import Bundle
 from ..model import Stream, search_settings
+from ..takes import reinspect
 from . import storage
 from .pipeline import Pipeline
 
@@ -47,6 +49,7 @@ class TrainedModel:
         self.search = search_settings(bundle)
         self.confusable_above = float(bundle.manifest["confusable_above"])
         self.pipeline = storage.load(bundle.manifest["pipeline"], bundle.read(ARRAYS))
+        self.ranks_whole_words = self.pipeline.ranks_whole_words
         self._table = bundle.read(CORE_TABLE) if bundle.has(CORE_TABLE) else None
         # One frame, so that stages which do not fit together are found when the bundle is opened.
         self.pipeline.states.unit_costs(self.pipeline.rows(np.zeros(FRAME, np.int16))[:, :-1])
@@ -62,6 +65,17 @@ class TrainedModel:
     ) -> WordModel:
         rows = [self.pipeline.rows(pcm)[spoken] for pcm, spoken in takes]
         return self.pipeline.word_model(rows, typed, pronunciations)
+
+    def whole_word_costs(self, clip: np.ndarray, commands: Sequence[Sequence[WordModel]]) -> list[float]:
+        """A phrase is its words' states in a row: all from their first chains, or all from their second."""
+        ways = [
+            np.concatenate([word.chains[way % len(word.chains)].states for word in words])
+            for words in commands
+            for way in range(max(len(word.chains) for word in words))
+        ]
+        pcm, spoken = reinspect(clip, self).isolated()
+        costs = iter(self.pipeline.whole_word_costs(self.pipeline.rows(pcm)[spoken], ways))
+        return [min(itertools.islice(costs, max(len(word.chains) for word in words))) for words in commands]
 
     def core_tables(self, chains: Sequence[Chain]) -> tuple[bytes, bytes]:
         """The model and states tables, with which the C core needs no Python."""

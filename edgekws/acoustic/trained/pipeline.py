@@ -12,7 +12,7 @@ from ...decoder.word_model import Chain, WordModel
 from ...features.cepstra import Framer, Level
 from ...features.log_mel import FRAME
 from ...features.stages import Join, Stage
-from .states import Templates, Units
+from .states import States
 
 # Costs are scaled so that a frame of one word, aligned with another word, costs this much on average.
 UNRELATED_COST = 0.4
@@ -26,10 +26,11 @@ MAX_COMPARED = 12  # takes with which each take is compared
 @dataclass(frozen=True)
 class Pipeline:
     features: Stage
-    states: Units | Templates
+    states: States
     centre: np.ndarray  # the mean frame of speech
     cost_scale: float
     alike_above: float  # the likeness below which two takes are taken for different words
+    ranks_whole_words: bool = False  # in place of the search's costs
 
     @property
     def front(self) -> Stage:
@@ -78,6 +79,10 @@ class Pipeline:
         chains = [chain(merged(kept), len(kept), agreement)] if kept else []
         chains += [chain(states, 1, 0.0) for states in ([merged(synthetic)] if synthetic else spelled)]
         return WordModel(tuple(chains), outline, tuple(spoken[at] for at in odd))
+
+    def whole_word_costs(self, rows: np.ndarray, words: Sequence[np.ndarray]) -> list[float]:
+        """Of all these rows as each word's states. Infinite for a word that cannot be stretched to their length."""
+        return self.states.whole_word_costs(rows[:, :-1], rows[:, -1], words)
 
     def _compare(self, outlines: Sequence[np.ndarray]) -> tuple[list[int], float]:
         """Which takes resemble none of the others, and the mean likeness of all takes."""

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...decoder.dtw import itakura_path
+from ...decoder.dtw import ITAKURA_SLACK, itakura_path, weighted_distance
 from ...decoder.unit_search import SEARCHES
+from ...decoder.viterbi import chain_cost
+from ...features.half_steps import halves
 from ...features.stages import Stage
 from ...text.phones import PHONES, phones_of
 from .distances import Distance, cosine
@@ -56,6 +58,12 @@ class Units:
     def from_text(self, ipa: str) -> np.ndarray | None:
         return None
 
+    def whole_word_costs(self, frames: np.ndarray, levels: np.ndarray, words: Sequence[np.ndarray]) -> list[float]:
+        """By likelihood alone: each unit is one state that loops at no cost, and silence may stand at either end."""
+        costs = self.unit_costs(frames)
+        spellings = (states[np.append(True, states[1:] != states[:-1])] for states in words)
+        return [chain_cost(costs[:, units], costs[:, 0]) for units in spellings]
+
 
 @dataclass(frozen=True)
 class Templates:
@@ -103,3 +111,58 @@ class Templates:
             return None
         states = _repeated(np.concatenate(self.phone_states[phones]), self.phone_frames[phones].ravel())
         return np.column_stack([states, np.ones(len(states))]).astype(np.float32)
+
+    def whole_word_costs(self, frames: np.ndarray, levels: np.ndarray, words: Sequence[np.ndarray]) -> list[float]:
+        """The frames are warped onto each template by Itakura's steps, and loud pairs count more."""
+        costs = np.ascontiguousarray(self.distance(frames, np.concatenate(words)[:, :-1]).T)
+        parts, weights = np.split(costs, np.cumsum([len(word) for word in words[:-1]])), self.energy_weights(levels)
+        return [
+            weighted_distance(part, itakura_path(part, ITAKURA_SLACK), word[:, -1], weights)
+            for part, word in zip(parts, words, strict=True)
+        ]
+
+
+@dataclass(frozen=True)
+class Paired:
+    """For features in half steps. The search sees two states of 10 ms as one, at the mean of their costs."""
+
+    inner: Units | Templates
+
+    @property
+    def silent_units(self) -> int:
+        return self.inner.silent_units
+
+    def unit_costs(self, frames: np.ndarray) -> np.ndarray:
+        costs = self.inner.unit_costs(halves(frames))
+        return (costs[::2] + costs[1::2]) / 2
+
+    def costs(self, frames: np.ndarray, unit_costs: np.ndarray, states: np.ndarray) -> np.ndarray:
+        steps = halves(frames)
+        costs = self.inner.costs(steps, self.inner.unit_costs(steps), _unpaired(states))
+        return (costs[::2, ::2] + costs[1::2, 1::2]) / 2
+
+    def weights(self, states: np.ndarray) -> np.ndarray | None:
+        weights = self.inner.weights(_unpaired(states))
+        return None if weights is None else (weights[::2] + weights[1::2]) / 2
+
+    def from_takes(self, takes: Sequence[np.ndarray], levels: Sequence[np.ndarray]) -> np.ndarray:
+        return _paired(self.inner.from_takes(list(map(halves, takes)), [np.repeat(level, 2) for level in levels]))
+
+    def from_text(self, ipa: str) -> np.ndarray | None:
+        states = self.inner.from_text(ipa)
+        return None if states is None else _paired(states)
+
+    def whole_word_costs(self, frames: np.ndarray, levels: np.ndarray, words: Sequence[np.ndarray]) -> list[float]:
+        return self.inner.whole_word_costs(halves(frames), np.repeat(levels, 2), list(map(_unpaired, words)))
+
+
+def _paired(states: np.ndarray) -> np.ndarray:
+    even = np.concatenate([states, states[-1:]]) if len(states) % 2 else states
+    return even.reshape(-1, 2, *states.shape[1:])
+
+
+def _unpaired(states: np.ndarray) -> np.ndarray:
+    return states.reshape(-1, *states.shape[2:])
+
+
+States = Units | Templates | Paired

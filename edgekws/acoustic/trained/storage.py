@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...features.cepstra import Mfcc, Plp
+from ...features.cepstra import Mfcc, Plp, TextbookMfcc
+from ...features.half_steps import HalfSteps
 from ...features.mixtures import LogLinearMix, Mixtures
 from ...features.stages import Affine, Context, Function, Join, RunningMean, Series
 from ...features.voicing import Measure
@@ -14,7 +15,7 @@ from ...features.vtln import Vtln
 from .distances import Formula, Mahalanobis, Verification
 from .encoder_outputs import EncoderOutputs
 from .pipeline import Pipeline
-from .states import CosineUnits, Templates, Units
+from .states import CosineUnits, Paired, Templates, Units
 
 # These names and each class's fields are the bundle's format.
 PARTS: dict[str, type] = {
@@ -26,6 +27,8 @@ PARTS: dict[str, type] = {
     "function": Function,
     "running-mean": RunningMean,
     "mfcc": Mfcc,
+    "textbook-mfcc": TextbookMfcc,
+    "half-steps": HalfSteps,
     "plp": Plp,
     "vtln": Vtln,
     "measure": Measure,
@@ -35,6 +38,7 @@ PARTS: dict[str, type] = {
     "cosine-units": CosineUnits,
     "units": Units,
     "templates": Templates,
+    "paired": Paired,
     "formula": Formula,
     "mahalanobis": Mahalanobis,
     "verification": Verification,
