@@ -5,7 +5,7 @@
 
 #include "frontend.h"
 
-#define EKWS_HELD_FRAMES 25 /* a word in loud noise may show only at its vowel; each frame takes 640 bytes */
+#define EKWS_HELD_FRAMES 22 /* a word in loud noise may show only at its vowel; each frame takes 640 bytes */
 #define EKWS_GATE_RING ((EKWS_HELD_FRAMES + 3) * EKWS_FRAME) /* a window reaches two frames back, and one is arriving */
 #define EKWS_GATE_GROUPS 8                                   /* of neighbouring bands */
 

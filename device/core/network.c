@@ -67,14 +67,16 @@ EKWS_VECTORISED static void rescale(const EkwsLayer *layer, const int32_t *restr
 }
 
 /* `lowest` is 0 for a rectified layer. Input and output may be the same array. */
-static void dense(EkwsNetwork *network, const EkwsLayer *layer, const int16_t *input, int count, int32_t lowest,
-                  int16_t *output) {
-  int32_t peaks[EKWS_BATCH];
+static void dense(const EkwsNetwork *network, const EkwsLayer *layer, const int16_t *input, int count,
+                  int32_t lowest, int16_t *output) {
+  int8_t quantised[EKWS_BATCH * EKWS_MAX_COLUMNS];
+  int32_t peaks[EKWS_BATCH], sums[EKWS_BATCH * EKWS_MAX_COLUMNS];
   int rows = layer->rows, columns = layer->columns;
-  for (int at = 0; at < count; at++)
-    peaks[at] = ekws_quantise(input + at * columns, columns, network->quantised + at * columns);
-  network->kernels->multiply(layer->weights, rows, columns, network->quantised, count, network->sums);
-  for (int at = 0; at < count; at++) rescale(layer, network->sums + at * rows, peaks[at], lowest, output + at * rows);
+  peaks[0] = ekws_quantise(input, columns, quantised); /* apart, or compilers warn of a batch with no frames */
+  for (int at = 1; at < count; at++)
+    peaks[at] = ekws_quantise(input + at * columns, columns, quantised + at * columns);
+  network->kernels->multiply(layer->weights, rows, columns, quantised, count, sums);
+  for (int at = 0; at < count; at++) rescale(layer, sums + at * rows, peaks[at], lowest, output + at * rows);
 }
 
 static void add_tap(int32_t *restrict sums, const int8_t *restrict weights, const int16_t *restrict values, int width) {
@@ -111,7 +113,8 @@ static void add_taps(const EkwsBlock *block, int32_t *sums) {
     add_tap(sums, block->mix_time.weights + tap * width, block->history + slot * width, width);
 }
 
-static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *sums, int16_t *output) {
+static void mix_time(EkwsBlock *block, const int16_t *input, int16_t *output) {
+  int32_t sums[EKWS_MAX_COLUMNS];
   int width = block->mix_time.rows;
   memcpy(block->history + block->oldest * width, input, (size_t)width * sizeof(int16_t));
   block->oldest = slot_after(block, block->oldest);
@@ -137,7 +140,7 @@ const int16_t *ekws_network_apply(EkwsNetwork *network, const int16_t *features,
   }
   dense(network, &network->stem, branch, count, -INT16_MAX, trunk);
   for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
-    for (int at = 0; at < count; at++) mix_time(block, trunk + at * width, network->sums, branch + at * width);
+    for (int at = 0; at < count; at++) mix_time(block, trunk + at * width, branch + at * width);
     dense(network, &block->expand, branch, count, 0, branch);
     dense(network, &block->project, branch, count, -INT16_MAX, branch);
     add_branch(trunk, branch, count * width);

@@ -31,8 +31,6 @@ typedef struct {
   int16_t last_features[2 * EKWS_BANDS];
   /* In these, the rows of a batch's frames follow each other without a gap. */
   int16_t trunk[EKWS_BATCH * EKWS_MAX_COLUMNS], branch[EKWS_BATCH * EKWS_MAX_COLUMNS];
-  int8_t quantised[EKWS_BATCH * EKWS_MAX_COLUMNS];
-  int32_t sums[EKWS_BATCH * EKWS_MAX_COLUMNS];
 } EkwsNetwork;
 
 void ekws_network_set_up(EkwsNetwork *network, EkwsReader *reader, EkwsArena *arena);
