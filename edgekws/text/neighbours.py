@@ -1,15 +1,18 @@
 """The words that a grammar lets stand beside each word, which colour how it is said."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
 
 from ..decoder.graph import Graph
+from .phones import ARTICULATION, phones_of
 from .sounds import Pronunciation
 
 MAX_NEIGHBOURS = 6  # on each side; more would barely move their mean
+FINAL_T = re.compile("(?<=[iɪeɛæaɑɔoʊuʌəɚɐɜːɹ])t$")  # after a vowel
 
 Item = TypeVar("Item")
 
@@ -35,6 +38,15 @@ def neighbours_in(graph: Graph, said: Mapping[str, Pronunciation]) -> dict[str, 
         before[arc.word] |= dict.fromkeys(_sample(arriving[arc.source]) if arc.source else [None])
         after[arc.word] |= dict.fromkeys([*_sample(leaving[arc.target]), *[None] * (arc.target in graph.endings)])
     return {word: Neighbours(_sample(before[word]), _sample(after[word])) for word in graph.joined_words}
+
+
+def with_flaps(ways: tuple[Pronunciation, ...], neighbours: Neighbours | None) -> tuple[Pronunciation, ...]:
+    """Between vowels, Americans say a word's final t as a flap, as in "turn it off"."""
+    following = [phones_of(each.ipa)[:1] for each in neighbours.after if each] if neighbours else []
+    if not any(phone and phone in ARTICULATION["vowel"] for phone in following):
+        return ways
+    flapped = [replace(way, ipa=FINAL_T.sub("ɾ", way.ipa)) for way in ways[:1] if way.language == "en-us"]
+    return tuple(dict.fromkeys([*ways[:1], *flapped, *ways[1:]]))
 
 
 def _sample(items: Collection[Item]) -> tuple[Item, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from ..acoustic.model import reads_text
 from ..base.errors import InputError
 from ..decoder.word_model import WordModel
-from ..text.neighbours import neighbours_in
+from ..text.neighbours import neighbours_in, with_flaps
 from ..text.pronouncing import Pronunciations, written_ipa
 from .parts import Parts
 from .pronunciations import pronunciations_of
@@ -23,7 +23,7 @@ def spellings_of(parts: Parts, entries: Mapping[str, Entry], settings: Settings)
     likeliest = {word: ways[0] for word, ways in found.items() if ways}
     neighbours = neighbours_in(settings.graph(list(entries)), likeliest) if found else {}
     return {
-        word: Spelling(found[word], neighbours.get(word), _speakable(word, settings))
+        word: Spelling(with_flaps(found[word], neighbours.get(word)), neighbours.get(word), _speakable(word, settings))
         for word in settings.places
         if word in found and (word in used or word not in entries)
     }
