@@ -21,6 +21,8 @@ def test_the_lamp_follows_the_commands(tmp_path, monkeypatch):
             yield np.pad(speak(text), 16000)
             states.append(pins.pin(17).state)
 
-    monkeypatch.setattr("edgekws.recognition.listening.Microphone", lambda device, channel: contextlib.nullcontext(room()))
+    monkeypatch.setattr(
+        "edgekws.recognition.listening.Microphone", lambda device, channel: contextlib.nullcontext(room())
+    )
     runpy.run_path(str(Path(__file__).parents[2] / "examples" / "gpio_lamp.py"))
     assert states == [True, False]
