@@ -164,7 +164,8 @@ static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t rewar
   /* The second beam spares a token that began long after the best one: it may be a new try at the same sentence. */
   int32_t word_limit = decoder->best_cost + second_beam(decoder), *start = make_room(decoder);
   EkwsStep step = {.stride = decoder->capacity, .costs = decoder->costs, .reward = reward,
-                   .skip_cost = decoder->skip_cost, .beam = decoder->beam, .least_age = is_crowded(decoder) ? 0 : decoder->best_age / 2,
+                   .skip_cost = decoder->skip_cost, .beam = decoder->beam,
+                   .least_age = is_crowded(decoder) ? 0 : decoder->best_age / 2,
                    .before = decoder->tokens + decoder->first, .after = start};
   for (int index = 0; index < graph->arc_count; index++) {
     const EkwsArc *arc = &graph->arcs[index];
@@ -243,7 +244,8 @@ int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost
     const EkwsArc *arc = &graph->arcs[index];
     int size = graph->chains[arc->chain].state_count, open = graph->nodes[arc->to].has_exit ? size : size - LAST_STATES;
     for (int state = 0; state < open && state < decoder->reach[index]; state++)
-      if (costs[state] < cost + (arc->from ? favour : 0) && ekws_age_at(costs + state, decoder->capacity) > age) return 1;
+      if (costs[state] < cost + (arc->from ? favour : 0) && ekws_age_at(costs + state, decoder->capacity) > age)
+        return 1;
   }
   for (int node = 1; node < graph->node_count; node++) {
     const EkwsToken *waiting = &decoder->junctions[node].waiting;

@@ -39,7 +39,7 @@ typedef struct {
   int32_t beam;       /* how far a token may fall behind the background */
   int32_t word_beam;  /* and, after its first word, behind the best token, unless that is over twice as old */
   EkwsPass pass;
-  int32_t *tokens; /* in planes of `capacity`. From `first` on, `token_count` are in use: `reach` for each arc in turn */
+  int32_t *tokens; /* in planes of `capacity`; from `first` on, `token_count` are in use: each arc's `reach` */
   int capacity, first, token_count;
   int max_tokens;        /* as many as there are states on all arcs, unless memory is short */
   int32_t narrowed_beam; /* then stands in for `word_beam` */

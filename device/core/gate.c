@@ -9,12 +9,13 @@
 #define IDLE_EVERY 4    /* frames; at most one batch in this many is cut short to ask */
 #define RISE_SLACKS 4   /* of excess that mean a change; fewer would wake the gate for fainter sounds, and for noise */
 #define FALL_SLACKS 7   /* likewise of a fall, after which `usual` must not stay high */
-#define DECIBELS(tenths) ((tenths) * GROUP_BANDS * 1024 / 30)
+#define TENTHS_DB(tenths) ((tenths) * GROUP_BANDS * 1024 / 30) /* a doubling of power is 3 dB */
 
 /* A little over the standard deviation of Gaussian noise, whatever its colour: for each group, and last for their mean.
-   Low bands have few bins, and vary more. They are fixed, so that a restless room keeps the gate open and cannot dull it. */
-static const int32_t slacks[EKWS_GATE_GROUPS + 1] = {DECIBELS(25), DECIBELS(22), DECIBELS(19), DECIBELS(16), DECIBELS(13),
-                                                     DECIBELS(12), DECIBELS(10), DECIBELS(9),  DECIBELS(6)};
+   Low bands have few bins, and vary more. They are fixed, so a restless room keeps the gate open and cannot dull it. */
+static const int32_t slacks[EKWS_GATE_GROUPS + 1] = {TENTHS_DB(25), TENTHS_DB(22), TENTHS_DB(19),
+                                                     TENTHS_DB(16), TENTHS_DB(13), TENTHS_DB(12),
+                                                     TENTHS_DB(10), TENTHS_DB(9),  TENTHS_DB(6)};
 
 void ekws_gate_reset(EkwsGate *gate) { memset(gate, 0, sizeof *gate); }
 

@@ -29,7 +29,8 @@ EKWS_AVX2_INLINE void eight_rows(const int8_t *weights, const int32_t *picks, co
   for (ptrdiff_t i = 32; i < columns; i += 32) {
 #pragma GCC unroll 8
     for (int row = 0; row < 8; row++) {
-      parts[row] = _mm256_add_epi32(parts[row], products(weights + picks[row] * columns + i, load(input + i), is_signed));
+      __m256i more = products(weights + picks[row] * columns + i, load(input + i), is_signed);
+      parts[row] = _mm256_add_epi32(parts[row], more);
       __asm__("" : "+x"(parts[row])); /* or GCC copies every sum to another register */
     }
   }

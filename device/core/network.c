@@ -86,7 +86,7 @@ static void add_tap(int32_t *restrict sums, const int8_t *restrict weights, cons
 static int slot_after(const EkwsBlock *block, int slot) { return slot + 1 < block->mix_time.columns ? slot + 1 : 0; }
 
 #ifdef EKWS_AVX2
-/* Sixteen channels at a time. A value shares its 32 bits with a neighbour, so even and odd channels are summed apart. */
+/* Sixteen channels at a time. The instruction adds neighbours, so the even channels are also summed alone. */
 EKWS_AVX2 static void add_taps_avx2(const EkwsBlock *block, int32_t *restrict sums) {
   int width = block->mix_time.rows;
   for (int first = 0; first < width; first += 16) {
@@ -99,8 +99,9 @@ EKWS_AVX2 static void add_taps_avx2(const EkwsBlock *block, int32_t *restrict su
       even = _mm256_add_epi32(even, _mm256_madd_epi16(_mm256_and_si256(weights, _mm256_set1_epi32(0xffff)), values));
     }
     __m256i odd = _mm256_sub_epi32(both, even);
-    _mm256_storeu2_m128i((__m128i *)(sums + first + 8), (__m128i *)(sums + first), _mm256_unpacklo_epi32(even, odd));
-    _mm256_storeu2_m128i((__m128i *)(sums + first + 12), (__m128i *)(sums + first + 4), _mm256_unpackhi_epi32(even, odd));
+    __m128i *fours = (__m128i *)(sums + first);
+    _mm256_storeu2_m128i(fours + 2, fours, _mm256_unpacklo_epi32(even, odd));
+    _mm256_storeu2_m128i(fours + 3, fours + 1, _mm256_unpackhi_epi32(even, odd));
   }
 }
 #endif

@@ -134,7 +134,7 @@ static void fill_costs(void *source, int first, int count, int32_t *costs) {
   scale(scorer, find_sums(scorer, first, count, costs), scorer->scales + scorer->unit_count + first, count, costs);
 }
 
-/* Sets `best`, and returns the cosine with silence. Against a best of 0 and at full weight, a cost is minus a cosine. */
+/* Sets `best`, and returns the cosine with silence. With a best of 0 and full weight, a cost is minus a cosine. */
 static int32_t score_units(EkwsScorer *scorer) {
   int32_t costs[UNITS_AT_ONCE], silence = 0, lowest = INT16_MAX;
   scorer->best = 0, scorer->weight = EKWS_ONE, scorer->ceiling = INT16_MAX;
