@@ -105,11 +105,11 @@ THREE_TAKES = {
     ],
     "recipes": [
         replace(UNITS, title="`units`"),
-        Row("`units`, with the running mean subtracted", LESS_MEAN),
         PORTABLE,
         replace(LDA_TEMPLATES, title="`templates`, streaming", settings=""),
         replace(LDA_TEMPLATES, against=-1),
     ],
+    "mean": [replace(UNITS, title="`units`"), Row("with the running mean subtracted", LESS_MEAN)],
     "encoder": [PORTABLE, Row("`encoder-units`", "[encoder-embeddings]", "encoder-units", training="arabic-2")],
 }
 
