@@ -1,6 +1,7 @@
 """Compile word models and their graph into the search table of the C core."""
 
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -70,15 +71,18 @@ class Search:
             self.chains += words[word].chains
         in_order = sorted(graph.arcs, key=lambda arc: arc.source)
         self._sources = {arc.source for arc in graph.arcs}
-        spelled = [
-            (arc, number, joins) for arc in in_order for number in numbers[arc.word] for joins in self._joins(arc)
-        ]
-        prefixes = number_prefixes(
-            ((arc.source, arc.cost), self.chains[number], self._in_use(number, joins)) for arc, number, joins in spelled
-        )
-        order = sorted(range(len(spelled)), key=prefixes.__getitem__)
-        self._spelled = [spelled[index] for index in order]
-        self._shared = shared_states([prefixes[index] for index in order])
+        self._spelled: list[tuple[Arc, int, tuple[bool, bool]]] = []
+        self._shared: list[int] = []
+        for _, arcs in itertools.groupby(in_order, lambda arc: arc.source):
+            spelled = [
+                (arc, number, joins) for arc in arcs for number in numbers[arc.word] for joins in self._joins(arc)
+            ]
+            prefixes = number_prefixes(
+                (arc.cost, self.chains[number], self._in_use(number, joins)) for arc, number, joins in spelled
+            )
+            order = sorted(range(len(spelled)), key=prefixes.__getitem__)
+            self._spelled += [spelled[index] for index in order]
+            self._shared += shared_states([prefixes[index] for index in order])
 
     def _in_use(self, number: int, joins: tuple[bool, bool]) -> slice:
         """A chain's states. Where a word may run into another, it goes without that margin."""
