@@ -25,12 +25,14 @@ bundle:
   search: {reward: 0.26, unsure_below: 0.45, sure_above: 0.95, skip_cost: 0.04, pause_cost: 0.15, word_cost: 0.1,
            beam: 2.5, word_beam: 6.0, gate: -0.03, patience: 1.0, size_penalty: 0.5}
 calibration:
-  users: 1100          # simulated; most have two vocabularies, which hear the same scenes
+  users: 1400          # simulated; most have two vocabularies, which hear the same scenes
   shares: {commands: 0.7, sentences: 0.24, phrases: 0.06}
   talk: [common-voice, common-voice-en, common-voice-zh]
   background_hours: 4
   minutes_a_trial: 7
   hidden_units: 32
   costs: {wrong: 3, other: 1, twin: 2.5, alarm: 0.1}   # against one miss; an alarm an hour against a share of all commands
-  # Times the costs of reporting the wrong thing. The made-up phrases are full of look-alikes, as real ones are not.
-  strictness: {typed sentences: 0.3, spoken phrases: 0.4, own voice: 2, strangers: 0.7}
+  # Times the costs of reporting the wrong thing, by use and by lexicon. The made-up phrases are full of look-alikes, as
+  # real ones are not. In a row of words, a twin has a whole other word, and so another meaning.
+  strictness: {typed sentences: 0.12, spoken phrases: 0.4, own voice: 2, strangers: 0.7,
+               command-rows: 3, letter-rows: 3, piper-rows: 3}

@@ -87,7 +87,8 @@ def fit(outcomes: list[Outcome], settings: dict[str, Any], search: SearchSetting
     labels, weights = kinds == RIGHT, np.ones(len(kinds))
     for kind, cost in settings["costs"].items():
         weights[kinds == kind] = cost
-    strictness = np.repeat([settings["strictness"].get(o.use, 1) for o in outcomes], [len(o.kinds) for o in outcomes])
+    factors = [settings["strictness"].get(o.use, 1) * settings["strictness"].get(o.lexicon, 1) for o in outcomes]
+    strictness = np.repeat(factors, [len(o.kinds) for o in outcomes])
     weights *= np.where(labels | (kinds == ALARM), 1, strictness)
     weights[kinds == ALARM] *= labels.sum() / sum(outcome.background_hours for outcome in outcomes)
     step = 1 + len(kinds) // 100_000
