@@ -40,7 +40,7 @@ class Layout:
 
     @property
     def frame_bytes(self) -> int:
-        return self.channels * FORMATS[self.format][2]
+        return self.channels * FORMATS[self.format].itemsize
 
     def decode(self, content: bytes) -> np.ndarray:
         """Whole frames to (samples, channels)."""

@@ -1,25 +1,24 @@
 """The formats of samples that come with no header, and a guess at which one some bytes have."""
 
-import io
 import logging
 
 import numpy as np
 
 from .conversion import MAX_FLOAT
 
-# By the names that ffmpeg and PulseAudio use: libsndfile's encoding and byte order, and the bytes of a sample.
+# The type of a sample, by the names that ffmpeg and PulseAudio use.
 FORMATS = {
-    "s16le": ("PCM_16", "LITTLE", 2),
-    "s16be": ("PCM_16", "BIG", 2),
-    "s24le": ("PCM_24", "LITTLE", 3),
-    "s24-32le": ("PCM_32", "LITTLE", 4),  # 24 bits in the low three of four bytes, which is ALSA's S24_LE
-    "s32le": ("PCM_32", "LITTLE", 4),
-    "f32le": ("FLOAT", "LITTLE", 4),
-    "f64le": ("DOUBLE", "LITTLE", 8),
-    "u8": ("PCM_U8", "LITTLE", 1),
-    "s8": ("PCM_S8", "LITTLE", 1),
-    "alaw": ("ALAW", "LITTLE", 1),
-    "mulaw": ("ULAW", "LITTLE", 1),
+    "s16le": np.dtype("<i2"),
+    "s16be": np.dtype(">i2"),
+    "s24le": np.dtype("V3"),
+    "s24-32le": np.dtype("<i4"),  # 24 bits in the low three of four bytes, which is ALSA's S24_LE
+    "s32le": np.dtype("<i4"),
+    "f32le": np.dtype("<f4"),
+    "f64le": np.dtype("<f8"),
+    "u8": np.dtype("u1"),
+    "s8": np.dtype("i1"),
+    "alaw": np.dtype("u1"),
+    "mulaw": np.dtype("u1"),
 }
 DEFAULT_FORMAT = "s16le"
 PADDED_FORMAT = "s24-32le"
@@ -33,22 +32,38 @@ SMOOTHER = 0.3  # the share of that step which another format must stay under
 logger = logging.getLogger(__name__)
 
 
-def decode(content: bytes, name: str) -> np.ndarray:
-    """Whole samples to int16 or float32."""
-    if name == DEFAULT_FORMAT:  # the usual case needs no libsndfile
-        return np.frombuffer(content, "<i2")
-    if name == PADDED_FORMAT:
-        content = (np.frombuffer(content, "<u4") << 8).tobytes()
-    import soundfile
+def _expanded(codes: np.ndarray, name: str) -> np.ndarray:
+    """ITU-T G.711 to 16 bits. A code is a sign, three bits of exponent and four of mantissa, some of them inverted."""
+    bits = codes.astype(np.int16) ^ (0x55 if name == "alaw" else 0x7F)
+    exponent, mantissa = bits >> 4 & 7, 2 * (bits & 15) + 1
+    if name == "alaw":
+        size = np.where(exponent, (mantissa + 32) << (exponent + 2), mantissa << 3)
+    else:
+        size = ((mantissa + 32) << (exponent + 2)) - 132
+    return np.where(codes & 128, size, -size)
 
-    subtype, endian, _ = FORMATS[name]
-    options = {"samplerate": 16000, "channels": 1, "format": "RAW", "subtype": subtype, "endian": endian}
-    return soundfile.read(io.BytesIO(content), dtype="float32", **options)[0]
+
+def decode(content: bytes, name: str) -> np.ndarray:
+    """Whole samples to int16 or float32. libsndfile could do this, but would add 3 MB to a process on a pipe."""
+    samples = np.frombuffer(content, FORMATS[name])
+    if name == DEFAULT_FORMAT:
+        return samples
+    if samples.dtype.kind == "f":
+        with np.errstate(all="ignore"):  # misread bytes may be beyond float32
+            return samples.astype(np.float32)
+    if name in ("s24le", PADDED_FORMAT):
+        low_bytes = np.frombuffer(content, np.uint8).reshape(-1, samples.itemsize)[:, :3]
+        samples = np.pad(low_bytes, ((0, 0), (1, 0))).view("<i4").ravel()
+    elif name in ("alaw", "mulaw"):
+        samples = _expanded(samples, name)
+    elif name == "u8":
+        samples = (samples ^ 128).view(np.int8)
+    return samples.astype(np.float32) / 2 ** (8 * samples.itemsize - 1)
 
 
 def _mean_step(content: bytes, name: str, channels: int) -> float:
     """Sound changes little from one sample to the next, and misread bytes jump over the whole range."""
-    frame_bytes = FORMATS[name][2] * channels
+    frame_bytes = FORMATS[name].itemsize * channels
     samples = decode(content[: len(content) // frame_bytes * frame_bytes], name).reshape(-1, channels)
     scaled = samples / 32768 if samples.dtype == np.int16 else samples
     if not np.abs(scaled).max() <= MAX_FLOAT:  # whole numbers that are read as floats are huge, or NaN

@@ -13,7 +13,7 @@ from conftest import enroll_spoken, require, speak
 
 from edgekws import Recognizer, Vocabulary
 from edgekws.audio.files import read_clip, read_pipe
-from edgekws.audio.raw_formats import FORMATS
+from edgekws.audio.raw_formats import FORMATS, decode
 from edgekws.recognition.stalls import StallFiller
 
 CLEAN = trial("open the door")
@@ -24,10 +24,16 @@ def encoded(audio=CLEAN, **options):
     return file.getvalue()
 
 
+def in_libsndfile(name):
+    subtypes = {"f32le": "FLOAT", "f64le": "DOUBLE", "u8": "PCM_U8", "s8": "PCM_S8", "alaw": "ALAW", "mulaw": "ULAW"}
+    subtype = subtypes.get(name, f"PCM_{name[1:3]}")
+    return {"format": "RAW", "subtype": subtype, "endian": "BIG" if name.endswith("be") else "LITTLE"}
+
+
 def raw(name, audio=CLEAN):
     if name == "s24-32le":
         return np.rint(audio * 2**23).astype("<i4").tobytes()
-    return encoded(audio, format="RAW", subtype=FORMATS[name][0], endian=FORMATS[name][1])
+    return encoded(audio, **in_libsndfile(name))
 
 
 def piped(content, raw_format="s16le"):
@@ -38,6 +44,15 @@ def piped(content, raw_format="s16le"):
 def test_raw_samples_are_read_as_declared(name, caplog):
     np.testing.assert_allclose(piped(raw(name), name), CLEAN, atol=0.02)
     assert not caplog.messages
+
+
+@pytest.mark.parametrize("name", ["s16be", "s24le", "s32le", "u8", "s8", "alaw", "mulaw"])
+def test_any_bytes_decode_as_in_libsndfile(name):
+    content = bytes(range(256)) * 3
+    expected, _ = soundfile.read(
+        io.BytesIO(content), -1, dtype="float32", samplerate=1, channels=1, **in_libsndfile(name)
+    )
+    np.testing.assert_array_equal(decode(content, name), expected)
 
 
 @pytest.mark.parametrize("name", sorted(FORMATS.keys() - {"s16le", "s8"}))  # s8 reads as s16le at twice the speed
