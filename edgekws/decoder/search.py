@@ -47,6 +47,11 @@ class SearchSettings:
         return float(-self.size_penalty * np.log2(commands / USUAL_SIZE))
 
 
+def size_of(graph: Graph) -> int:
+    """A single phrase may hold many sentences, so a grammar never counts as a small vocabulary."""
+    return max(len(graph.commands), USUAL_SIZE if graph.joined_words else 1)
+
+
 @dataclass(frozen=True)
 class Rules:
     """When a candidate counts."""
@@ -186,5 +191,6 @@ class Search:
 
     def _verifier_fields(self) -> list[np.ndarray]:
         of_words = self._settings.word_verifier
-        own = self._settings.verifier.fields(self._settings.size_offset(len(self.commands)))
+        size = size_of(self.graph) if self.judges_words else len(self.commands)  # as each kind of bundle was fitted
+        own = self._settings.verifier.fields(self._settings.size_offset(size))
         return [*own, np.array(int(of_words is not None)), *(of_words.fields() if of_words else ())]

@@ -161,6 +161,21 @@ def test_a_sentence_is_as_good_as_its_worst_word():
     assert event["score"] == event["words"]["score"][1]
 
 
+def test_a_single_phrase_gets_no_credit_for_being_a_small_vocabulary():
+    def score(graph):
+        judges = {
+            "verifier": Verifier.constant(),
+            "word_verifier": Verifier([], [], [], [0.0]).widened(len(tables.WORD_EVIDENCE)),
+        }
+        _, core = make_core(graph, {"a": 6, "b": 6}, ranks=False, size_penalty=1, **judges)
+        states = 6 * len(graph.arcs)
+        (event,) = run(core, spoken([(state,) for state in range(states)] + [None] * 20, states))
+        return event["score"] / tables.CERTAIN
+
+    assert score(Graph((Arc(0, 1, "a"),), {1: "word"})) == pytest.approx(10 / 11, abs=0.002)
+    assert score(Graph((Arc(0, 1, "a"), Arc(1, 2, "b")), {2: "pair"})) == pytest.approx(0.5, abs=0.002)
+
+
 def test_a_sentence_that_was_turned_down_does_not_hide_the_next_try():
     graph = Graph((Arc(0, 1, "a"), Arc(1, 2, "b")), {2: "pair"})
     _, core = make_core(graph, {"a": 20, "b": 60}, ranks=False)
