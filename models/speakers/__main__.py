@@ -2,6 +2,7 @@
 
 python -m edgekws.models.speakers train WORK       the MLP and the background model, then the calibration
 python -m edgekws.models.speakers calibrate WORK   the calibration alone: needed after each change of the encoder
+python -m edgekws.models.speakers compare WORK     the MLP against one that takes a pair of frames; writes nothing
 """
 
 import argparse
@@ -20,9 +21,9 @@ from edgekws.speakers.spectra import cepstra
 
 from ..encoder.acoustics import Acoustics
 from ..encoder.store import Store
-from . import background, calibrate, frames, network
+from . import background, calibrate, contest, frames, network
 
-GATHERING, BACKGROUND, TRAINING, CALIBRATING = range(4)  # each stage has random numbers of its own
+GATHERING, BACKGROUND, TRAINING, CALIBRATING, COMPARING = range(5)  # each stage has random numbers of its own
 
 
 def _archive(*arrays: np.ndarray, **named: Any) -> bytes:
@@ -41,14 +42,26 @@ def _train(store: Store, recipe: dict[str, Any]) -> dict[str, bytes]:
     return {NETWORK: _archive(*(layer.astype(np.float16) for layer in layers)), MIXTURE: _archive(**arrays)}
 
 
+def _compare(store: Store, recipe: dict[str, Any]) -> None:
+    rng = np.random.default_rng([recipe["seed"], GATHERING])
+    acoustics = Acoustics(store, store.audio, rng)
+    scorers = contest.train_both(frames.gather(store, recipe, acoustics, rng), recipe, [recipe["seed"], TRAINING])
+    rng = np.random.default_rng([recipe["seed"], COMPARING])
+    for corpus in recipe["corpora"]:
+        held_out = frames.gather(store, recipe | {"corpora": [corpus]}, acoustics, rng, held_out=True)
+        print(json.dumps({"corpus": corpus} | contest.errors(scorers, held_out, rng)))
+
+
 def main(command_line: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("stage", choices=["train", "calibrate"])
+    parser.add_argument("stage", choices=["train", "calibrate", "compare"])
     parser.add_argument("work", type=Path)
     parser.add_argument("--recipe", type=Path, default=Path(__file__).with_name("recipe.yaml"))
     parser.add_argument("--bundle", type=Path, default=FOLDER, help="the folder to write (default: the installed one)")
     arguments = parser.parse_args(command_line)
     recipe, store = YAML(typ="safe").load(arguments.recipe), Store(arguments.work)
+    if arguments.stage == "compare":
+        return _compare(store, recipe)
     if arguments.stage == "train":
         write_bundle(arguments.bundle, {"kind": "speakers"}, _train(store, recipe))
     bundle = Bundle(arguments.bundle)

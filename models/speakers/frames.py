@@ -33,12 +33,14 @@ def disturbed(audio: np.ndarray, acoustics: Acoustics, rng: np.random.Generator)
     return audio
 
 
-def gather(store: Store, recipe: dict[str, Any], acoustics: Acoustics, rng: np.random.Generator) -> Frames:
-    """From the speakers who are not held out and have two or more labelled utterances."""
+def gather(
+    store: Store, recipe: dict[str, Any], acoustics: Acoustics, rng: np.random.Generator, held_out: bool = False
+) -> Frames:
+    """From the training speakers, or the held-out ones, who have two or more labelled utterances."""
     phones, by_speaker = store.array("phones"), defaultdict(list)
     for utterance in store.utterances:
         span = slice(utterance.start, min(utterance.end, utterance.start + MAX_FRAMES))
-        if utterance.corpus in recipe["corpora"] and not utterance.held_out and phones[span].max() > 0:
+        if utterance.corpus in recipe["corpora"] and utterance.held_out == held_out and phones[span].max() > 0:
             by_speaker[utterance.speaker].append(span)
     parts, labels, at = list[np.ndarray](), [], 0
     for speaker, spans in enumerate(spans for spans in by_speaker.values() if len(spans) > 1):
@@ -49,6 +51,8 @@ def gather(store: Store, recipe: dict[str, Any], acoustics: Acoustics, rng: np.r
             labels.append(np.stack(np.broadcast_arrays(at + told, speaker, len(parts), phones[span][told])))
             parts.append(powers)
             at += len(powers)
+    if not parts:
+        raise ValueError(f"no speaker of {', '.join(recipe['corpora'])} has two labelled utterances to use")
     return Frames(np.concatenate(parts), *np.concatenate(labels, axis=1))
 
 

@@ -29,6 +29,15 @@ def _recoloured(contexts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return contexts * 10 ** (decibels.astype(np.float32) / 10)
 
 
+def drawn_inputs(frames: Frames, drawn: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    return network_inputs(_recoloured(in_context(frames.powers, frames.positions[drawn]), rng))
+
+
+def parameters_of(layers: list[np.ndarray]) -> list[np.ndarray]:
+    """Views of the layers, as a Perceptron takes them."""
+    return [part for layer in layers for part in (layer[:-1], layer[-1])]
+
+
 def pair_loss(outputs: np.ndarray, speakers: np.ndarray, log_scale: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
     """The cross-entropy of picking each frame's partner among the frames of its phone, summed over the frames.
 
@@ -52,13 +61,12 @@ def train(frames: Frames, settings: dict[str, Any], rng: np.random.Generator) ->
         (rng.uniform(-1, 1, (inputs + 1, outputs)) / np.sqrt(inputs)).astype(np.float32)
         for inputs, outputs in itertools.pairwise([len(CONTEXT) * BANDS, *settings["layers"]])
     ]
-    parameters, log_scale = [part for layer in layers for part in (layer[:-1], layer[-1])], np.array(2, np.float32)
+    parameters, log_scale = parameters_of(layers), np.array(2, np.float32)
     model, pairs, rate, steps = Perceptron(parameters), Pairs(frames, rng), settings["learning_rate"], settings["steps"]
     optimiser, scale_optimiser = AdamW(parameters, rate, DECAY, steps), AdamW([log_scale], rate, 0, steps)
     for step in (progress := trange(steps, desc="speaker network")):
         drawn = pairs.draw(settings["phones"], settings["speakers"])
-        inputs = network_inputs(_recoloured(in_context(frames.powers, frames.positions[drawn]), rng))
-        outputs = model.forward(inputs.reshape(drawn.size, -1)).reshape(*drawn.shape, -1)
+        outputs = model.forward(drawn_inputs(frames, drawn, rng).reshape(drawn.size, -1)).reshape(*drawn.shape, -1)
         loss, slopes, scale_slope = pair_loss(outputs, frames.speakers[drawn[0]], log_scale)
         optimiser.update(step, model.backward(slopes.reshape(drawn.size, -1)))
         scale_optimiser.update(step, [scale_slope])

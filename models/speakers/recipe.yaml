@@ -3,6 +3,7 @@ seed: 1
 corpora: [common-voice, common-voice-en, speechocean, an4, speech-commands]
 utterances_a_speaker: 16
 network: {layers: [256, 256, 64], steps: 7000, phones: 4, speakers: 96, learning_rate: 0.003}
+pair_network: {hidden: 256}  # for `compare`: as many weights as `network`, whose other settings it takes
 mixture: {components: 128, frames: 120000, rounds: 15}
 calibration:
   wordings: 600         # pairs of a true and a false comparison

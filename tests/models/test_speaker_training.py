@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from edgekws.models.speakers import background, network
+from edgekws.features.log_mel import BANDS
+from edgekws.models.speakers import background, contest, network, pair_network
 from edgekws.models.speakers.frames import Frames, Pairs
 from edgekws.models.trainers.perceptron import Perceptron
 
@@ -43,3 +44,36 @@ def test_the_gradients_of_the_speaker_network_equal_finite_differences():
         before = loss()[0]
         array += step
         assert loss()[0] - before == pytest.approx((gradient * step).sum(), rel=1e-3)
+
+
+def voices(rng, speakers):
+    """Four utterances of 30 frames each. A speaker has a spectrum of their own, which every phone changes alike."""
+    utterances = np.arange(120 * speakers) // 30
+    phones, who = rng.integers(1, 4, len(utterances)), utterances // 4
+    levels = rng.normal(0, 0.3, (speakers, BANDS))[who] + 0.2 * np.cos(np.outer(phones, np.arange(BANDS)))
+    powers = 10 ** (levels + rng.normal(-3, 0.2, levels.shape))
+    return Frames(powers.astype(np.float32), np.arange(len(who)), who, utterances, phones)
+
+
+def test_a_neighbour_who_is_the_same_speaker_is_not_labelled_as_another():
+    inputs = np.array([[1, 2, 3], [10, 20, 30]]).reshape(2, 1, 3, 1)
+    rows, same = pair_network.labelled_pairs(inputs, np.array([[7, 7, 8]]))
+    assert rows.tolist() == [[1, 10], [2, 20], [3, 30], [1, 30], [2, 10], [3, 20]]
+    assert same[:, 0].tolist() == [True, True, True, False, True, False]
+
+
+def test_a_trial_pairs_the_same_phones_of_two_utterances():
+    frames = voices(rng := np.random.default_rng(0), 3)
+    trials = list(contest.trials(frames, rng))
+    assert [same for _, same in trials] == [True, False, False, False] * 12
+    for (heard, known), same in trials:
+        assert (frames.phones[heard] == frames.phones[known]).all()
+        assert (frames.utterances[heard] != frames.utterances[known]).all()
+        assert ((frames.speakers[heard] == frames.speakers[known]) == same).all()
+
+
+def test_both_networks_learn_to_tell_new_speakers_apart():
+    rng, settings = np.random.default_rng(0), {"steps": 300, "phones": 2, "speakers": 16, "learning_rate": 0.003}
+    recipe = {"network": settings | {"layers": [32, 16]}, "pair_network": {"hidden": 32}}
+    errors = contest.errors(contest.train_both(voices(rng, 60), recipe, [0]), voices(rng, 10), rng)
+    assert errors["siamese"] < 20 and errors["pair"] < 20  # 50 is chance
