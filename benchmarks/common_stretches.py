@@ -38,6 +38,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the evaluation data")
     parser.add_argument("--pairs", type=int, default=100)
+    parser.add_argument("--model", type=Path, help="a model from `edgekws train`, in place of the default")
     arguments, rng = parser.parse_args(), np.random.default_rng(1)
     words = read_words(arguments.data / "words" / "arabic")
     recalled, right = ({method: list[bool]() for method in METHODS} for _ in range(2))
@@ -49,7 +50,7 @@ def main() -> None:
             string(words, names[-WORDS:], other, rng),
         )
         for method in METHODS:
-            stretches = find_common(first, second, method=method)
+            stretches = find_common(first, second, method=method, model=arguments.model)
             covered = [words_under((s.start, s.end), (s.other_start, s.other_end), firsts, seconds) for s in stretches]
             right[method] += map(bool, covered)
             recalled[method] += [any(name in under for under in covered) for name in firsts.keys() & seconds.keys()]

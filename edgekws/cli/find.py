@@ -49,6 +49,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for --common: follow ridges of frame similarity, or match a chain of units "
         f"(default: {common.DEFAULT_METHOD})",
     )
+    parser.add_argument(
+        "--model", metavar="BUNDLE", type=Path, help="for --common: match by a model that `edgekws train` made"
+    )
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="print one object a line")
     form.add_argument("--labels", action="store_true", help="print labels for Audacity to import beside one RECORDING")
@@ -56,8 +59,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     paths = expand_folders(arguments.recordings)
-    if arguments.method and not arguments.common:
-        raise InputError("--method chooses how --common works; add --common, or leave it out")
+    options = _given(arguments, "method", "model")
+    if options and not arguments.common:
+        raise InputError(f"--{min(options)} chooses how --common works; add --common, or leave it out")
     if arguments.labels and len(paths) > 1:
         raise InputError(f"--labels marks up one recording, and there are {len(paths)}; use --json for several")
     for path in paths:  # a mistyped last name should not come to light after hours of searching
@@ -92,7 +96,7 @@ def _common(arguments: argparse.Namespace, paths: Sequence[Path]) -> list[Record
     records: list[Record] = [
         {"recording": str(path)} | asdict(stretch)
         for path in paths
-        for stretch in common.find_common(arguments.query, path, **_given(arguments, "method", "threshold"))
+        for stretch in common.find_common(arguments.query, path, **_given(arguments, "method", "threshold", "model"))
     ]
     return sorted(records, key=lambda record: -record["score"])[:top]
 

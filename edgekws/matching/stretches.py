@@ -1,6 +1,6 @@
 """Two ways to find the stretches that two utterances share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -43,17 +43,28 @@ def decode_units(vectors: np.ndarray, units: np.ndarray) -> np.ndarray:
     return loop_path(-(vectors @ units.T), SWITCH_COST)
 
 
+def spelled(units: np.ndarray, spoken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From each frame's unit: the chain of units, with -1 for a pause, and the frames at which they begin and end."""
+    spelling = np.where(spoken, units, -1)
+    edges = np.append(np.flatnonzero(np.diff(spelling, prepend=-2)), len(spelling))
+    return spelling[edges[:-1]], edges
+
+
+def follow_chain(gains: Iterable[np.ndarray], edges: np.ndarray) -> list[Stretch]:
+    """`gains` has a column for each unit of the second utterance's chain."""
+    paths = follow(gains, len(edges) - 1, UNIT_CHAIN)
+    return distinct(Stretch(p.first, range(edges[p.second.start], edges[p.second.stop]), p.gain) for p in paths)
+
+
 def unit_chains(first: AnalysedUtterance, second: AnalysedUtterance, units: np.ndarray, level: float) -> list[Stretch]:
     """Spell the second utterance as a chain of units, and find where a part of it beats the unit loop on the first.
 
     The chain may fall short of the loop by `level` a frame, as another voice seldom takes the very same units.
     """
-    spelling = np.where(second.spoken, decode_units(second.vectors, units), -1)
-    edges = np.append(np.flatnonzero(np.diff(spelling, prepend=-2)), len(spelling))
-    chain, free = spelling[edges[:-1]], decode_units(first.vectors, units)
+    chain, edges = spelled(decode_units(second.vectors, units), second.spoken)
+    free = decode_units(first.vectors, units)
     loop = (first.vectors * units[free]).sum(axis=1) - SWITCH_COST * (np.diff(free, prepend=free[0]) != 0)
-    paths = follow(_gains(first, units[chain], chain >= 0, loop - level), len(chain), UNIT_CHAIN)
-    return distinct(Stretch(p.first, range(edges[p.second.start], edges[p.second.stop]), p.gain) for p in paths)
+    return follow_chain(_gains(first, units[chain], chain >= 0, loop - level), edges)
 
 
 METHODS: dict[str, Callable[[AnalysedUtterance, AnalysedUtterance, np.ndarray, float], list[Stretch]]] = {

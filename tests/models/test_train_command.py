@@ -10,7 +10,7 @@ import soundfile
 import soxr
 from conftest import KITCHEN, enroll_spoken, speak
 
-from edgekws import Recognizer, Vocabulary
+from edgekws import Recognizer, Vocabulary, find_common
 from edgekws._core import Core
 from edgekws.acoustic import takes
 from edgekws.base.errors import InputError
@@ -139,6 +139,39 @@ def test_every_stage_ranks_the_same_for_any_chunking(trainer, tmp_path, features
     assert all(ranked(stream, pcm, chunk).tobytes() == whole.tobytes() for chunk in (211, 1280))
     with pytest.raises(InputError, match="no fixed-point form"):
         model.core_tables(search.chains)
+
+
+def shared_word():
+    """Two strings, and the seconds between which each has the one word that they share."""
+    strings = [[speak("good evening"), speak("umbrella")], [speak("thirty six"), speak("umbrella", speed=165)]]
+    strings[1].append(speak("please wait"))
+    return [np.concatenate(clips) for clips in strings], [np.cumsum([*map(len, c[:2])]) / 16000 for c in strings]
+
+
+@pytest.mark.parametrize("method", ["ridge", "hmm"])
+@pytest.mark.parametrize(
+    "states",
+    ["{templates: {distance: verification}}", "word-constrained", "templates\nstep_ms: 10", "free\nstep_ms: 10"],
+)
+def test_a_trained_model_finds_a_common_word(trainer, tmp_path, states, method):
+    chosen = recipe("[mfcc, level-slope, deltas]", states)
+    write_model(tmp_path, chosen, *trainer.pipeline(chosen))
+    strings, (first, second) = shared_word()
+    best, *_ = found = find_common(*strings, method=method, threshold=0.01, model=tmp_path)
+    assert first[0] <= best.start < best.end - 0.3 < first[1]
+    assert second[0] <= best.other_start < best.other_end - 0.3 < second[1]
+    assert found != find_common(*strings, method=method, threshold=0.01)
+    assert find_common(np.zeros(16000), strings[0], method=method, model=tmp_path) == []
+    assert find_common(strings[0], np.zeros(16000), method=method, model=tmp_path) == []
+
+
+def test_find_takes_a_trained_model(units, tmp_path, capsys):
+    paths = [str(tmp_path / "first.wav"), str(tmp_path / "second.wav")]
+    for path, audio in zip(paths, shared_word()[0], strict=True):
+        soundfile.write(path, audio, 16000)
+    assert main(["find", "--common", *paths, "--model", str(units), "--threshold", "0.01", "--json"]) == 0
+    best = json.loads(capsys.readouterr().out.splitlines()[0])
+    assert best["score"] == pytest.approx(find_common(*paths, threshold=0.01, model=units)[0].score, abs=1e-3)
 
 
 @pytest.mark.parametrize("features", ["[mfcc, level-slope, deltas]", "[mfcc, subtract-mean, lda]"])

@@ -129,6 +129,9 @@ def test_compare_speaker_hears_voices_and_not_words():
         (lambda word: find(word, word, top=0), "top is a whole number"),
         (lambda word: find(word, word, threshold=2), "threshold"),
         (lambda word: find_common(word, word, method="dtw"), "ridge, hmm"),
+        (lambda word: find_common(word, word, model=DEFAULT), "not made by `edgekws train`"),
+        (lambda word: find_common(word, word, model="nowhere"), "not a model bundle"),
+        (lambda word: find_common(word, word, model=3), "a model"),
         (lambda word: find_common(word, np.zeros(601 * 16000, np.int16)), "second recording: .*limit of 600"),
         (lambda word: compare(word, np.zeros(0)), "second recording: it holds no speech"),
         (lambda word: compare(np.zeros(61 * 16000), word), "first recording: .*limit of 60"),
@@ -171,7 +174,12 @@ def test_find_prints_the_same_places_in_each_form(save, capsys):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [(["gone.wav"], "gone.wav"), (["--method", "hmm"], "--common"), (["--common", "--top", "-1"], "top")],
+    [
+        (["gone.wav"], "gone.wav"),
+        (["--method", "hmm"], "--common"),
+        (["--model", "m"], "--common"),
+        (["--common", "--top", "-1"], "top"),
+    ],
 )
 def test_find_refuses_in_one_line(save, capsys, options, message):
     word = save("word.wav", speak("umbrella"))
