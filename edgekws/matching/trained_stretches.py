@@ -10,9 +10,10 @@ from .paths import Stretch, distinct, follow
 from .stretches import PAUSE_GAIN, RIDGES, ROWS_AT_ONCE, SWITCH_COST, follow_chain, spelled
 from .utterance import AnalysedUtterance
 
-# The gain of a frame that costs 0, and the cost at which it gains nothing. Higher ones join unrelated words, and lower
-# ones miss other voices. A chain may linger in a unit, so it tolerates less. Chosen on synthetic speech.
-RIDGE_GAIN, CHAIN_GAIN = (0.18, 0.18), (0.35, 0.15)
+# These two were chosen on Speech Commands.
+LEAST_LEAD = 0.6  # at which a frame gains nothing: less joins unrelated words, more misses other voices
+GAIN_A_LEAD = 0.3  # brings gains near those of the default model, for which the scores are fitted
+LEAST_SPREAD = 0.02  # a frame that is as far from everything has no match
 
 Losses = Callable[[np.ndarray], np.ndarray]  # what frames lose in each column, against their best unit
 
@@ -22,12 +23,16 @@ def _blocks(rows: np.ndarray) -> list[np.ndarray]:
 
 
 def _gains(
-    pipeline: Pipeline, utterance: AnalysedUtterance, losses: Losses, usable: np.ndarray, gain: tuple[float, float]
+    pipeline: Pipeline, utterance: AnalysedUtterance, losses: Losses, usable: np.ndarray
 ) -> Iterator[np.ndarray]:
-    perfect, tolerated = gain
+    """Another voice raises all of a frame's costs, so each counts by its lead over the rest, in standard deviations."""
+    if not usable.any():
+        return
     for frames, spoken in zip(_blocks(pipeline.rows(utterance.pcm)[:, :-1]), _blocks(utterance.spoken), strict=True):
         costs = np.clip(pipeline.cost_scale * losses(frames), LOWEST_COST, HIGHEST_COST)
-        yield from np.where(spoken[:, None] & usable, perfect * (1 - costs / tolerated), PAUSE_GAIN).astype(np.float32)
+        rivals = costs[:, usable]
+        leads = (rivals.mean(axis=1, keepdims=True) - costs) / (rivals.std(axis=1, keepdims=True) + LEAST_SPREAD)
+        yield from np.where(spoken[:, None] & usable, GAIN_A_LEAD * (leads - LEAST_LEAD), PAUSE_GAIN).astype(np.float32)
 
 
 def ridges(first: AnalysedUtterance, second: AnalysedUtterance, pipeline: Pipeline) -> list[Stretch]:
@@ -39,7 +44,7 @@ def ridges(first: AnalysedUtterance, second: AnalysedUtterance, pipeline: Pipeli
         units = pipeline.states.unit_costs(frames)
         return pipeline.states.costs(frames, units, states) - units.min(axis=1, keepdims=True)
 
-    return distinct(follow(_gains(pipeline, first, losses, second.spoken, RIDGE_GAIN), len(states), RIDGES))
+    return distinct(follow(_gains(pipeline, first, losses, second.spoken), len(states), RIDGES))
 
 
 def unit_chains(first: AnalysedUtterance, second: AnalysedUtterance, pipeline: Pipeline) -> list[Stretch]:
@@ -52,7 +57,7 @@ def unit_chains(first: AnalysedUtterance, second: AnalysedUtterance, pipeline: P
 
     costs = pipeline.cost_scale * np.concatenate(list(map(losses, _blocks(pipeline.rows(second.pcm)[:, :-1]))))
     chain, edges = spelled(loop_path(costs, SWITCH_COST), second.spoken)
-    return follow_chain(_gains(pipeline, first, lambda frames: losses(frames)[:, chain], chain >= 0, CHAIN_GAIN), edges)
+    return follow_chain(_gains(pipeline, first, lambda frames: losses(frames)[:, chain], chain >= 0), edges)
 
 
 TRAINED_METHODS = {"ridge": ridges, "hmm": unit_chains}
