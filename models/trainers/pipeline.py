@@ -75,7 +75,8 @@ class Trainer:
             stages += (standardise(frames, self.corpus),)
             frames = [stages[-1].apply(rows) for rows in frames]
             widths = fitted.widths if recipe.features[-1].name == STREAMS else (frames[0].shape[1],)
-            states = train_units(METHODS[recipe.states.name], frames, self.corpus, widths, options)
+            spreads = self.corpus.speech(fitted.frames).std(axis=0)
+            states = train_units(METHODS[recipe.states.name], frames, self.corpus, widths, options, spreads)
         return Series(stages), frames, states
 
     def pipeline(self, recipe: Recipe) -> tuple[Pipeline, float]:

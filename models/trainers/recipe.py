@@ -56,6 +56,7 @@ OPTIONS: dict[str, Callable[[Node], Any]] = {
     "distance": lambda node: node.choice(DISTANCES, "distance"),
     "energy_power": lambda node: node.number(0, 2),
     "phone_models": lambda node: node.flag(),
+    "standardised": lambda node: node.flag(),
 }
 # These stand beside `features` and `states`.
 SETTINGS: dict[str, Callable[[Node], Any]] = {

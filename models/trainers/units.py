@@ -29,6 +29,7 @@ class UnitOptions:
     reestimations: int = gmm.REESTIMATIONS  # after each
     smoothing: float = gmm.PRIOR_FRAMES
     searched: int = SEARCHED  # examples of a word from which its units are chosen
+    standardised: bool = True  # whether the first labels come from features of unit variance
 
 
 Relabel = Callable[[Examples, UnitOptions], list[np.ndarray]]
@@ -77,14 +78,17 @@ METHODS = {
 }
 
 
-def train_units(method: Method, frames: Frames, corpus: Corpus, widths: tuple[int, ...], options: UnitOptions) -> Units:
-    """The features have unit variance. `widths` are the columns of each stream."""
+def train_units(
+    method: Method, frames: Frames, corpus: Corpus, widths: tuple[int, ...], options: UnitOptions, spreads: np.ndarray
+) -> Units:
+    """The features have unit variance, and had `spreads` before. `widths` are the columns of each stream."""
     pieces: list[list[Piece]] = corpus.words if method.by_word else [[piece] for piece in corpus.stretches]
     groups = [[piece.of(frames) for piece in examples] for examples in pieces]
     spoken, silence = [rows for examples in groups for rows in examples], corpus.silence(frames)
     everything = np.concatenate([*spoken, silence])
     labels = np.zeros(len(everything), np.int64)
-    labels[: -len(silence)] = 1 + np.concatenate(method.start(groups, options.units - 1))
+    clustered = groups if options.standardised else [[rows * spreads for rows in examples] for examples in groups]
+    labels[: -len(silence)] = 1 + np.concatenate(method.start(clustered, options.units - 1))
 
     def reestimated(model: Mixtures) -> Mixtures:
         return gmm.reestimate(model, everything, labels, options.reestimations, options.smoothing)

@@ -141,6 +141,14 @@ def test_every_stage_ranks_the_same_for_any_chunking(trainer, tmp_path, features
         model.core_tables(search.chains)
 
 
+def test_unstandardised_clusters_follow_the_widest_feature(trainer):
+    def spread_of_levels(standardised):
+        states = f"{{lbg: {{units: 9, components: 1, standardised: {standardised}}}}}"
+        return trainer.pipeline(recipe("[textbook-mfcc, deltas]", states))[0].states.scorer.variances[0, 1:, 0].mean()
+
+    assert spread_of_levels("false") < spread_of_levels("true")
+
+
 def shared_word():
     """Two strings, and the seconds between which each has the one word that they share."""
     strings = [[speak("good evening"), speak("umbrella")], [speak("thirty six"), speak("umbrella", speed=165)]]
