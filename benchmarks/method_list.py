@@ -42,10 +42,9 @@ def _on_sentences(*rows: Row) -> list[Row]:
 
 
 MFCC, PHONES, TANDEM = (f"[mfcc, level-slope, {last}]" for last in ("deltas", "phones", "phones, log, klt"))
-LESS_MEAN = "[mfcc, subtract-mean, level-slope, deltas]"
 NARROW = "[{mfcc: {coefficients: 10, highest_hz: 4000}}, level-slope, deltas]"
 NARROW_LDA = "[{mfcc: {coefficients: 12, highest_hz: 4000}}, {lda: {context: 4, dimensions: 20}}]"
-ARTICULATORY = "[mfcc, level-slope, deltas, {articulation: {detector: mlp}}, deltas, klt]"
+ENCODER_TANDEM = "[encoder-phones, log, klt]"
 STREAMS = "[{streams: [[mfcc, level-slope, deltas], [plp, level-slope, deltas], [autocorrelation, deltas]]}]"
 SHARED_VARIANCE = _units("components: 1, smoothing: 100000")
 AS_RECORDED = "disturbed: 0, every_take: true"
@@ -65,6 +64,7 @@ PORTABLE = Row(
     _units("units: 256, components: 1, smoothing: 100000, switch_penalty: 0.5"),
 )
 LDA_TEMPLATES = _templates("`templates`", NARROW_LDA, "cosine")
+MFCC_MLP = _templates("MFCC, verification MLP", MFCC, "verification")
 SPELLED = Row("`posteriors`", PHONES, "{templates: {distance: weighted-kl, phone_models: true}}", training="sentences")
 
 # Three takes by one speaker, on Arabic, English digits and Mandarin.
@@ -97,19 +97,12 @@ THREE_TAKES = {
         ("the level again, and the running mean subtracted", {"features": PORTABLE.features}),
         ("256 units, and half the switch penalty", {"states": PORTABLE.states}),
     ),
-    "data": [
-        replace(PORTABLE, title="2 speakers, 26 words", training="arabic-2"),
-        replace(PORTABLE, title="4 speakers, 26 words", training="arabic-4"),
-        replace(PORTABLE, title="9 speakers, 26 words"),
-        replace(PORTABLE, title="the same, and 8 English words by many speakers", training="arabic-english"),
-    ],
     "recipes": [
         replace(UNITS, title="`units`"),
         PORTABLE,
         replace(LDA_TEMPLATES, title="`templates`, streaming", settings=""),
         replace(LDA_TEMPLATES, against=-1),
     ],
-    "mean": [replace(UNITS, title="`units`"), Row("with the running mean subtracted", LESS_MEAN)],
     "encoder": [PORTABLE, Row("`encoder-units`", "[encoder-embeddings]", "encoder-units", training="arabic-2")],
 }
 
@@ -121,16 +114,16 @@ ALL_SCENARIOS = {
         replace(UNITS, title="Word-constrained", against=-1),
         Row("the same, exact search", MFCC, _units("search: exact"), against=-1),
     ],
+    "clustering": [
+        Row("LBG", PUBLISHED.features, "lbg"),
+        Row("Free", PUBLISHED.features, "free", against=-1),
+        Row("LBG, not standardised", PUBLISHED.features, "{lbg: {standardised: false}}"),
+        Row("Free, not standardised", PUBLISHED.features, "{free: {standardised: false}}", against=-1),
+    ],
     "segments": [
         Row("Unsupervised", MFCC, "unsupervised-segments"),
         Row("Centroid-aligned", MFCC, "centroid-aligned-segments"),
         Row("Joint", MFCC, "joint-segments"),
-    ],
-    "distances": [
-        _templates("Euclidean", MFCC, "euclidean"),
-        _templates("Mahalanobis", MFCC, "mahalanobis"),
-        _templates("Cosine", MFCC, "cosine"),
-        _templates("Verification MLP", MFCC, "verification"),
     ],
     "voicing": [
         Row("LDA of MFCC", "[mfcc, level-slope, lda]"),
@@ -142,33 +135,27 @@ ALL_SCENARIOS = {
     ],
     "combination": [
         replace(UNITS, title="MFCC"),
-        Row("MFCC less their running mean", LESS_MEAN),
         Row("PLP", "[plp, level-slope, deltas]"),
-        Row("MF-PLP", "[mf-plp, level-slope, deltas]"),
-        Row("MFCC with VTLN", "[vtln, level-slope, deltas]"),
-        Row("Log-linear mix of MFCC, PLP and voicing", STREAMS),
+        Row("Log-linear mix of MFCC, PLP and voicing", STREAMS, against=-1),
     ],
     "verification": _on_sentences(
         _templates("MFCC, Euclidean", MFCC, "euclidean"),
-        _templates("MFCC, verification MLP", MFCC, "verification"),
-        _templates("Posteriors, scalar product", PHONES, "scalar-product"),
-        _templates("Log posteriors, Euclidean", TANDEM, "euclidean"),
-        _templates("Log posteriors, verification MLP", TANDEM, "verification"),
+        MFCC_MLP,
+        replace(_templates("Log posteriors, verification MLP", TANDEM, "verification"), against=-1),
+        replace(_templates("Log posteriors, Euclidean", TANDEM, "euclidean"), against=-1),
+    ),
+    "verification-ceiling": _on_sentences(
+        MFCC_MLP,
+        _templates("The encoder's log posteriors, verification MLP", ENCODER_TANDEM, "verification"),
+        replace(_templates("The encoder's log posteriors, Euclidean", ENCODER_TANDEM, "euclidean"), against=-1),
     ),
     "divergences": _on_sentences(
         _templates("Mahalanobis", PHONES, "mahalanobis"),
         _templates("KL", PHONES, "kl"),
         _templates("Reverse KL", PHONES, "reverse-kl"),
         _templates("Symmetric KL", PHONES, "symmetric-kl"),
-        _templates("Weighted KL", PHONES, "weighted-kl"),
-    ),
-    "sentences": _on_sentences(
-        replace(UNITS, title="Word-constrained units on MFCC"),
-        Row("Free units on MFCC", MFCC, "free"),
-        Row("Units on tandem features", TANDEM),
-        Row("Units on articulatory features", ARTICULATORY),
-        _templates("Euclidean templates of MFCC", MFCC, "euclidean", ""),
-        SPELLED,
+        replace(_templates("Weighted KL", PHONES, "weighted-kl"), against=-1),
     ),
 }
+TYPED = {"typed": SPELLED, "typed-ceiling": replace(SPELLED, features="[encoder-phones]")}
 DETECTORS = {"GMM": ("gmm", 0), "MLP": ("mlp", 0), "MLP with context": ("mlp", 4), "Fusion": ("fusion", 4)}

@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from method_list import Row
 from scipy import stats
 
-Runs = Sequence[Mapping[str, Sequence[Sequence[int]]]]  # by column, each vocabulary's right answers and tests
+Runs = Sequence[Mapping[str, Sequence[Sequence[float]]]]  # by column, each vocabulary's right answers and tests
 
 
 def _percentages(runs: Runs) -> np.ndarray:
@@ -27,11 +26,12 @@ def half_width(gains: np.ndarray) -> float:
     return float(stats.t.ppf(0.975, variances.sum() ** 2 / (variances**2 / (sizes - 1)).sum()) * variances.sum() ** 0.5)
 
 
-def print_table(name: str, rows: Sequence[tuple[Row, Runs]]) -> None:
-    heads, values = [*rows[0][1][0], "mean", "gain"], [_percentages(runs) for _, runs in rows]
+def print_table(name: str, rows: Sequence[tuple[str, int, Runs]]) -> None:
+    """Each row has its title, the row that it is compared with as in Row.against, and its results."""
+    heads, values = [*rows[0][2][0], "mean", "gain"], [_percentages(runs) for _, _, runs in rows]
     print(f"\n| {name} | {' | '.join(heads)} |\n|---|{'--:|' * len(heads)}")
-    for at, ((row, _), own) in enumerate(zip(rows, values, strict=True)):
-        gains = (own - values[row.against and at + row.against]).mean(axis=1)
+    for at, ((title, against, _), own) in enumerate(zip(rows, values, strict=True)):
+        gains = (own - values[against and at + against]).mean(axis=1)
         cells = [f"{value:.1f}" for value in (*own.mean(axis=(0, 2)), own.mean())]
         cells.append(f"{gains.mean():+.1f} ± {half_width(gains):.1f}" if at else "")
-        print(f"| {row.title} | {' | '.join(cells)} |")
+        print(f"| {title} | {' | '.join(cells)} |")

@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import itertools
 import json
 import os
 import sys
@@ -10,18 +11,19 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 os.environ.setdefault("TQDM_DISABLE", "1")
 
 import numpy as np
-from method_list import ALL_SCENARIOS, DETECTORS, SPELLED, THREE_TAKES, Row
+from method_list import ALL_SCENARIOS, DETECTORS, THREE_TAKES, TYPED, Row
 from method_tables import print_table
-from method_trials import Draw, Judge, WordSet, draw, mark, use_compiled_searches, word_set
+from method_trials import Draw, Judge, Marks, WordSet, draw, mark, use_compiled_searches, word_set
 from spoken_words import DIGITS
 
 from edgekws.base.yaml_nodes import parse_yaml
 from edgekws.models.corpora import Recording, list_corpus
+from edgekws.models.speakers.measures import equal_error_rate
 from edgekws.models.trainers import posteriors
 from edgekws.models.trainers.bundle import write_model
 from edgekws.models.trainers.corpus import DISTURBED_SHARE, Corpus, TrainingClip, read_clips
@@ -31,10 +33,20 @@ from edgekws.models.trainers.transforms import apply_to_all
 from edgekws.text.phonemes import transcribe
 
 LOCALES = ("de", "es", "pl", "tr")  # articulatory detectors are tested on the last
-ENGLISH_EXAMPLES = {"sentences": 30, "arabic-english": 90}  # of each word, each by another speaker
+ENGLISH_EXAMPLES = 30  # of each word, each by another speaker
 TEST_SPEAKERS = 6
 TAKES_A_RUN = 3  # of each Arabic word and speaker
 VOCABULARIES = 6  # for each set and scenario; twice as many where only three takes are tried
+DETECTOR_PARTS = 5  # of the test speech, which stand in for vocabularies
+LEAST_FRAMES = 20  # of a feature in such a part
+WAYS = {"Text and one take": (True, True), "One take": (False, True), "Text": (True, False)}
+
+
+class Line(NamedTuple):
+    title: str
+    against: int
+    key: str  # in the kept results; lines of different tables may share one
+    measure: Callable[[int], object]  # given the run
 
 
 def part_of(words: WordSet, names: list[str], speakers: list[str]) -> WordSet:
@@ -82,9 +94,9 @@ class Bench:
                 for who in speakers[: int(count) if count.isdigit() else None]:
                     chosen = rng.permutation(len(by_speaker[who]))[:TAKES_A_RUN]
                     yield from (Recording(by_speaker[who][at], who, "", word, True) for at in chosen)
-        if training in ENGLISH_EXAMPLES:
+        if training == "sentences":
             for word, by_speaker in word_set(self._arguments.speech_commands).items():
-                for who, paths in list(by_speaker.items())[: ENGLISH_EXAMPLES[training]]:
+                for who, paths in list(by_speaker.items())[:ENGLISH_EXAMPLES]:
                     yield Recording(paths[0], who, "en", word, True)
 
     @functools.lru_cache(maxsize=3)  # noqa: B019
@@ -97,12 +109,12 @@ class Bench:
         trained = self._trainer(training, run, recipe.disturbed).pipeline(recipe)
         return Judge(write_model(Path(tempfile.mkdtemp(dir=self._work)), recipe, *trained))
 
-    def row(self, row: Row, three_takes: bool, run: int) -> dict[str, list[tuple[int, int]]]:
+    def row(self, row: Row, three_takes: bool, run: int) -> Marks:
         """By column, each vocabulary's right answers and tests."""
         recipe = parse_recipe(parse_yaml(row.recipe, "method_list.py"))
         judge = self._judge(row.training, run, replace(recipe, rank=STREAMING))
         enrol = judge.whole_word if recipe.rank == WHOLE_WORD else judge.streaming
-        columns: dict[str, list[tuple[int, int]]] = {}
+        columns: Marks = {}
         for name, words in self._tests.items():
             if three_takes:
                 marks = mark([trial for trial in draw(words, 2 * VOCABULARIES) if "same3" in trial.tests], enrol)
@@ -112,53 +124,61 @@ class Bench:
                     columns[scenario] = columns.get(scenario, []) + counts
         return columns
 
-    def typed(self, run: int) -> dict[str, float]:
-        """English digits from one take by another speaker, from their text, and from both."""
-        judge = self._judge(SPELLED.training, run, parse_recipe(parse_yaml(SPELLED.recipe, "method_list.py")))
+    def typed(self, row: Row, text: bool, spoken: bool, run: int) -> Marks:
+        """English digits from their text, from one take by another speaker, or from both."""
+        judge = self._judge(row.training, run, parse_recipe(parse_yaml(row.recipe, "method_list.py")))
         ipa = dict(zip(sorted(self._tests["digits"]), transcribe(list(DIGITS), "en-us"), strict=True))
-        drawn = [trial for trial in draw(self._tests["digits"], VOCABULARIES) if "cross1" in trial.tests]
-        trials = [Draw(trial.takes, {"": trial.tests["cross1"]}) for trial in drawn]
-        ways = {"one take": (None, True), "phone HMM": (ipa, False), "both": (ipa, True)}
-        marks = {way: mark(trials, functools.partial(judge.streaming, ipa=i, spoken=s)) for way, (i, s) in ways.items()}
-        return {way: 100 * float(np.divide(*np.sum(counts[""], axis=0))) for way, counts in marks.items()}
+        drawn = [trial for trial in draw(self._tests["digits"], 2 * VOCABULARIES) if "cross1" in trial.tests]
+        trials = [Draw(trial.takes, {"cross1": trial.tests["cross1"]}) for trial in drawn]
+        return mark(trials, functools.partial(judge.streaming, ipa=ipa if text else None, spoken=spoken))
 
-    def detectors(self, run: int) -> dict[str, float]:
-        return {title: self._detector(name, context, run) for title, (name, context) in DETECTORS.items()}
-
-    def _detector(self, name: str, context: int, run: int) -> float:
-        """The mean equal error rate over the features, on the speech of a language that the detector has not heard."""
+    def detector(self, name: str, context: int, run: int) -> dict[str, list[tuple[float, int]]]:
+        """The sum of the features' equal error rates, and their number, in a language that training lacked."""
         trainer = self._trainer("sentences", run, DISTURBED_SHARE)
         corpus, frames = trainer.corpus, trainer.features((Step("mfcc"), Step("level-slope"), Step("deltas"))).frames
         unheard = [i for i in corpus.aligned if getattr(corpus.utterances[i].recording, "language", "") == LOCALES[-1]]
         stage = posteriors.DETECTORS[name](frames, corpus, sorted(set(corpus.aligned) - set(unheard)), context, 192)
-        scores = np.concatenate(apply_to_all(stage, [frames[index] for index in unheard]))
-        states, rates = corpus.with_phones(frames, unheard)[1], []
-        for column, present in zip(
-            scores[states > 0].T, posteriors.HAS_FEATURE[states[states > 0] // 2].T, strict=True
-        ):
-            if present.sum() >= 100:
-                ordered = present[column.argsort()]
-                missed, false = ordered.cumsum() / ordered.sum(), 1 - (~ordered).cumsum() / (~ordered).sum()
-                rates.append(np.maximum(missed, false).min())
-        return 100 * float(np.mean(rates))
+        parts = []
+        for part in range(DETECTOR_PARTS):
+            rows = [index for index in unheard if index % DETECTOR_PARTS == part]
+            scores = np.concatenate(apply_to_all(stage, [frames[index] for index in rows]))
+            states = corpus.with_phones(frames, rows)[1]
+            features = zip(scores[states > 0].T, posteriors.HAS_FEATURE[states[states > 0] // 2].T, strict=True)
+            rates = [equal_error_rate(column, has) / 100 for column, has in features if has.sum() >= LEAST_FRAMES]
+            parts.append((sum(rates), len(rates)))
+        return {"equal error rate": parts}
+
+    def table(self, name: str) -> list[Line]:
+        if name == "detectors":
+            return [
+                Line(title, -1, f"detectors, {title}", functools.partial(self.detector, *kind))
+                for title, kind in DETECTORS.items()
+            ]
+        if name in TYPED:
+            return [
+                Line(title, 0, f"{title}, {TYPED[name].recipe}", functools.partial(self.typed, TYPED[name], *way))
+                for title, way in WAYS.items()
+            ]
+        three_takes = name in THREE_TAKES
+        trials = "three takes" if three_takes else "all scenarios"
+        return [
+            Line(r.title, r.against, f"{trials}, {r.training}, {r.recipe}", functools.partial(self.row, r, three_takes))
+            for r in (THREE_TAKES | ALL_SCENARIOS)[name]
+        ]
 
 
 def _by_scenario(item: tuple[str, object]) -> tuple[int, str]:
     return ("same", "cross", "pooled").index(item[0][:-1]), item[0]
 
 
-def _key(table: str, row: Row) -> str:
-    return f"{'three takes' if table in THREE_TAKES else 'all scenarios'}, {row.training}, {row.recipe}"
-
-
 def main() -> None:
-    tables, others = THREE_TAKES | ALL_SCENARIOS, ("typed", "detectors")
+    names = [*THREE_TAKES, *ALL_SCENARIOS, *TYPED, "detectors"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, metavar="DATA", help="the evaluation data")
     parser.add_argument("common_voice", type=Path, help="a folder with a Common Voice folder for each locale")
     parser.add_argument("speech_commands", type=Path, help="a folder with a sub-folder for each English word")
     parser.add_argument("--runs", type=int, default=3, help="of training, for each row")
-    parser.add_argument("--only", nargs="*", default=[*tables, *others], choices=[*tables, *others], help="tables")
+    parser.add_argument("--only", nargs="*", default=names, choices=names, help="tables")
     parser.add_argument("--keep", type=Path, help="a JSON file of results; the runs that it has are not made again")
     parser.add_argument("--split", type=Path, help="a new folder for links to the Arabic training words and test suite")
     arguments = parser.parse_args()
@@ -169,24 +189,16 @@ def main() -> None:
         results = json.loads(arguments.keep.read_text())
     with tempfile.TemporaryDirectory() as work:
         bench = Bench(arguments, Path(work))
-        jobs: dict[str, Callable[[int], object]] = {}
-        for name in arguments.only:
-            for row in tables.get(name, ()):
-                jobs[_key(name, row)] = functools.partial(bench.row, row, name in THREE_TAKES)
-        jobs |= {name: getattr(bench, name) for name in others if name in arguments.only}
+        tables = {name: bench.table(name) for name in arguments.only}
         for run in range(arguments.runs):
-            for key, job in jobs.items():
-                if len(results.setdefault(key, [])) == run:
-                    results[key].append(job(run))
-                    print(f"{time.process_time():.0f} CPU seconds: run {run + 1} of {key}", file=sys.stderr)
+            for line in itertools.chain(*tables.values()):
+                if len(results.setdefault(line.key, [])) == run:
+                    results[line.key].append(line.measure(run))
+                    print(f"{time.process_time():.0f} CPU seconds: run {run + 1} of {line.key}", file=sys.stderr)
                     if arguments.keep:
                         arguments.keep.write_text(json.dumps(results))
-    for name in arguments.only:
-        if name in tables:
-            print_table(name, [(row, results[_key(name, row)][: arguments.runs]) for row in tables[name]])
-        else:
-            runs = results[name][: arguments.runs]
-            print(f"\n{name}:", {title: round(float(np.mean([run[title] for run in runs])), 1) for title in runs[0]})
+    for name, lines in tables.items():
+        print_table(name, [(line.title, line.against, results[line.key][: arguments.runs]) for line in lines])
 
 
 if __name__ == "__main__":
