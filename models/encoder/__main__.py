@@ -17,25 +17,33 @@ from ruamel.yaml import YAML
 from edgekws.acoustic.bundle import DEFAULT
 
 from ..speakers import __main__ as speakers
-from . import calibrate, labels, pitch, prepare, teacher, train, weights
+from . import calibrate, labels, pitch, prepare, teacher, train, weights, whitening
 from .store import Store
 
 RECIPE = Path(__file__).with_name("recipe.yaml")
 
 
 def _train(arguments: argparse.Namespace, recipe: dict[str, Any]) -> None:
-    work, start = arguments.work, arguments.work / "start.npz"
+    work = arguments.work
+    labelled, start = work / "labelled.npz", work / "start.npz"
     work.mkdir(parents=True, exist_ok=True)
 
     def label() -> None:
         encoder, text = weights.load(arguments.start_from)
-        weights.save(start, encoder, labels.run(Store(work), recipe, text))
+        weights.save(labelled, encoder, labels.run(Store(work), recipe, text))
+
+    def whiten() -> None:
+        encoder, text = weights.load(labelled)
+        assert text, "the labels stage adds a text model to weights that have none"
+        whitening.run(Store(work), encoder, text, recipe["seed"])
+        weights.save(start, encoder, text)
 
     stages: dict[str, Callable[[], None]] = {
         "prepare": lambda: prepare.run(recipe, arguments.corpora, work),
         "pitch": lambda: pitch.run(Store(work)),
         "teacher": lambda: teacher.run(Store(work), weights.load(arguments.start_from)[0]),
         "labels": label,
+        "whitening": whiten,
         "train": lambda: train.run(Store(work), recipe, start, work / "weights.npz"),
     }
     for name, stage in stages.items():

@@ -39,8 +39,9 @@ class Examples:
         odds = utterance_odds(store, recipe)
         self._cumulative_odds = np.cumsum(odds)
         self._words = {int(i): [(start, end) for _, start, end in w] for i, w in store.read_json("words").items()}
-        self._teacher, self._pitch, self._phones = (store.array(name) for name in ("teacher", "pitch", "phones"))
-        self._active, self._silence, self._parts = (store.array(name) for name in ("active", "silence", "parts"))
+        self._teacher, self._pitch, self._phones = (store.array(name) for name in ("targets", "pitch", "phones"))
+        self._active, self._parts = store.array("active"), store.array("parts")
+        self._silence = store.array("silent_target")
         talkers = [store.utterances[i] for i in self._rng.choice(len(odds), 4000, p=odds)]
         speech = np.concatenate([store.audio[u.start * FRAME : u.end * FRAME] for u in talkers])
         self._acoustics = Acoustics(store, speech, self._rng)

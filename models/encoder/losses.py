@@ -17,7 +17,7 @@ WEIGHTS = {
     "distance": 1.0, "states": 0.5, "segments": 0.25, "text": 1.0, "expectation": 0.1, "pitch": 0.25, "phones": 0.06,
     "articulation": 0.15, "swing": 0.004,
 }  # fmt: skip
-TEXT_SHARE = 0.5  # of a frame's target; the rest is the teacher's. More forgets the speaker, and the detail too.
+TEXT_SHARE = 0.3  # of a frame's target; the rest is the teacher's. More forgets the speaker, and the detail too.
 STATE_SHARPNESS, SEGMENT_SHARPNESS = 14, 4  # turn a frame's products into log odds
 NEIGHBOUR_ODDS = 0.4  # with which the part before or after a frame's own is right too, as alignments are not exact
 SEGMENT_FRAMES = 5

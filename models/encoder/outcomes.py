@@ -8,7 +8,7 @@ import numpy as np
 from edgekws._core import Core
 from edgekws.acoustic.encoder import EncoderModel
 from edgekws.decoder import tables
-from edgekws.decoder.search import Rules, Search
+from edgekws.decoder.search import Rules, Search, size_of
 from edgekws.decoder.verifier import Verifier
 from edgekws.features.log_mel import FRAME_SECONDS
 
@@ -99,7 +99,7 @@ def run_trial(trial: Trial, model: EncoderModel, background: Background, first: 
     return Outcome(
         trial.use,
         trial.lexicon,
-        len(search.commands),
+        size_of(trial.graph),
         Counter((truth.kind, condition) for truth in trial.truths for condition in trial.scenes),
         frames * FRAME_SECONDS / 3600,
         (events["evidence"] / tables.ONE).astype(np.float32),

@@ -47,7 +47,7 @@ def encoder_files(store: Store, recipe: dict[str, Any], path: Path) -> dict[str,
     embeddings = np.stack([weights.run(example)[0][DELAY_FRAMES:] for example in examples])
     speech = embeddings[(batch.weights.numpy() == 1) & ~batch.silent.numpy()].astype(np.float32)
     units = io.BytesIO()
-    centres = background_units(speech, store.array("silence"), recipe["units"], np.random.default_rng(0))
+    centres = background_units(speech, store.array("silent_target"), recipe["units"], np.random.default_rng(0))
     np.save(units, centres.astype(np.float16))
     return network_files(weights, examples[:128]) | {"units.npy": units.getvalue(), TEXT_MODEL: text_file(text_arrays)}
 

@@ -14,7 +14,7 @@ speech:                # share: the part of the training examples drawn from a c
 noise: [esc-10, household, ambience]
 music: [free-music, naev-music]
 rooms: [aachen-rooms, ir-library]
-training: {steps: 7000, batch: 32, learning_rate: 0.003}
+training: {steps: 5400, batch: 32, learning_rate: 0.0025}
 units: 256
 bundle:
   scoring: {speech_below: 0.5, silence_above: 0.9, full_confidence: 1.1, max_cost: 0.5}
@@ -23,7 +23,7 @@ bundle:
   word_models: {stay_cost: 0.12, pause_stay_cost: 0.03, alike_above: 0.5}
   typed_words: {slowness_alone: 1.0, slowness_in_phrase: 0.9, stay_cost: 0.08, same_above: 0.95}
   search: {reward: 0.26, unsure_below: 0.45, sure_above: 0.95, skip_cost: 0.04, pause_cost: 0.15, word_cost: 0.1,
-           beam: 2.5, word_beam: 6.0, gate: -0.03, patience: 1.0, size_penalty: 0.5}
+           beam: 2.0, word_beam: 5.0, gate: -0.03, patience: 1.0, size_penalty: 0.25}
 calibration:
   users: 1400          # simulated; most have two vocabularies, which hear the same scenes
   shares: {commands: 0.7, sentences: 0.24, phrases: 0.06}
@@ -31,8 +31,17 @@ calibration:
   background_hours: 4
   minutes_a_trial: 7
   hidden_units: 32
-  costs: {wrong: 3, other: 1, twin: 2.5, alarm: 0.1}   # against one miss; an alarm an hour against a share of all commands
-  # Times the costs of reporting the wrong thing, by use and by lexicon. The made-up phrases are full of look-alikes, as
-  # real ones are not. In a row of words, a twin has a whole other word, and so another meaning.
-  strictness: {typed sentences: 0.12, spoken phrases: 0.4, own voice: 2, strangers: 0.7,
-               command-rows: 3, letter-rows: 3, piper-rows: 3}
+  # Against one miss in quiet. That of an alarm an hour is a share of all commands.
+  costs: {wrong: 3, other: 2, twin: 3.5, alarm: 0.25}
+  miss_in_noise: 2.5   # more than in quiet, as the next try may well fail too
+  # For a use, or a use with one lexicon. The made-up phrases and the cuts that strangers say are full of look-alikes, as
+  # real commands are not. In a row of words, a twin has a whole other word, and so another meaning.
+  special_costs:
+    typed sentences: {wrong: 0.6, other: 0.2, twin: 0.22}
+    spoken phrases: {wrong: 1.2, other: 0.4, twin: 1}
+    strangers: &other-voices {wrong: 1.5, other: 0.8, twin: 1}
+    pooled: *other-voices
+    typed: {other: 1, twin: 2}
+    own voice, command-rows: &rows {twin: 12}
+    own voice, letter-rows: *rows
+    own voice, piper-rows: *rows

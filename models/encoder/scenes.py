@@ -19,6 +19,7 @@ NOISE_DB = {
     "crowd": (4, 16), "channel": (25, 45), "embedded": (25, 50),
 }  # fmt: skip
 CONDITIONS = tuple(NOISE_DB)
+QUIET = CONDITIONS[0]
 
 
 @dataclass(frozen=True)

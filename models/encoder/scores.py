@@ -1,6 +1,6 @@
 """Fit the two verifiers to the trials' outcomes, and report how they do."""
 
-from collections import Counter, defaultdict
+from collections import ChainMap, Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,18 +13,17 @@ from edgekws.decoder.verifier import Verifier
 
 from ..verifier import fit_verifier, log2_odds
 from .outcomes import Outcome
-from .scenes import CONDITIONS
+from .scenes import CONDITIONS, QUIET
 from .trials import ALARM, OTHER, RIGHT, TWIN, WRONG
 
 SURE_WORD = 8  # as in device/core/search.c
 HOPELESS = -7  # log2 odds below which a tenth of the background's candidates, weighted up, teaches as much as all
 # Which way a piece of evidence may move the score. The mean cost of the states is free: where the rest fits well,
-# a bad stretch is the more telling.
+# a bad stretch is the more telling. So are the levels, as in noise a bad stretch tells less.
 DIRECTIONS = {
     "frame_cost": -1, "worst_stretch": -1, "last_stretch": -1, "worst_run": -1, "lead": 1, "margin": 1,
-    "log_gain": 1, "speech_before": -1, "speech_after": -1, "speech_earlier": -1, "rise": 1, "fall": 1,
-    "over_earlier": 1, "log_variety": 1, "gap_speech": -1, "overrun": -1, "left_speech": -1, "weakest_word": 1,
-    "weakest_slot": 1, "mean_word": 1,
+    "log_gain": 1, "speech_before": -1, "speech_after": -1, "log_variety": 1, "gap_speech": -1, "overrun": -1,
+    "left_speech": -1, "weakest_word": 1, "weakest_slot": 1, "mean_word": 1,
 }  # fmt: skip
 WORD_DIRECTIONS = {"frame_cost": -1, "worst_sound": -1, "worst_run": -1, "lead": 1, "log_variety": 1}
 
@@ -76,6 +75,15 @@ def _pair_odds(odds: np.ndarray, labels: np.ndarray, weights: np.ndarray) -> flo
     return round(2 ** optimize.brentq(surplus, -8, 8), 2)
 
 
+def _weights(outcome: Outcome, settings: dict[str, Any]) -> np.ndarray:
+    """What each candidate costs if it is misjudged."""
+    own = (settings["special_costs"].get(name, {}) for name in (f"{outcome.use}, {outcome.lexicon}", outcome.use))
+    costs = ChainMap({RIGHT: 1}, *own, settings["costs"])
+    weights = np.array([costs[kind] for kind in outcome.kinds], float)
+    weights[(outcome.kinds == RIGHT) & (outcome.conditions != QUIET)] = settings["miss_in_noise"]
+    return weights
+
+
 def fit(outcomes: list[Outcome], settings: dict[str, Any], search: SearchSettings) -> Calibration:
     """At a score of 0.5, reporting and staying quiet are equally costly, by the costs in the recipe."""
     word_verifier = _fit_words(outcomes, settings["hidden_units"] // 2)
@@ -84,12 +92,8 @@ def fit(outcomes: list[Outcome], settings: dict[str, Any], search: SearchSetting
         _joined(outcomes, "kinds"),
         _offsets(outcomes, search),
     )
-    labels, weights = kinds == RIGHT, np.ones(len(kinds))
-    for kind, cost in settings["costs"].items():
-        weights[kinds == kind] = cost
-    factors = [settings["strictness"].get(o.use, 1) * settings["strictness"].get(o.lexicon, 1) for o in outcomes]
-    strictness = np.repeat(factors, [len(o.kinds) for o in outcomes])
-    weights *= np.where(labels | (kinds == ALARM), 1, strictness)
+    labels = kinds == RIGHT
+    weights = np.concatenate([_weights(outcome, settings) for outcome in outcomes])
     weights[kinds == ALARM] *= labels.sum() / sum(outcome.background_hours for outcome in outcomes)
     step = 1 + len(kinds) // 100_000
     first_guess = fit_verifier(evidence[::step], labels[::step], weights[::step])

@@ -20,7 +20,7 @@ FEWEST_WORDS, MOST_WORDS = 2, 14
 SLOT_PHONES = 3  # a shorter word is no entry of a list
 SLOT_SHARE, OPTIONAL_SHARE, UNSAID_SHARE = 0.45, 0.25, 0.15
 LONGEST_LIST = 12
-SECOND_GRAMMAR_SHARE, SPOILT_SHARE = 0.35, 0.7  # of the users, and of that grammar's phrases
+SECOND_GRAMMAR_SHARE, SPOILT_SHARE = 0.6, 0.7  # of the users, and of that grammar's phrases
 
 
 @dataclass(frozen=True)
@@ -129,10 +129,14 @@ class SentenceTrials:
         return places
 
     def _spoil(self, places: list[Place], entries: list[str]) -> list[Place]:
-        """Take a word that was said out of its place, or ask for a word more."""
+        """Take a word that was said out of its place or out of the phrase, or ask for a word more."""
         rng, spoilt = self._rng, list(places)
         long = [at for at, place in enumerate(places) if len(place.said or "") >= SLOT_PHONES]
-        if long and rng.random() < 0.75:
+        needed = [at for at, place in enumerate(places) if not place.is_optional]
+        inner, kind = [at for at in long if needed[0] < at < needed[-1]], rng.random()
+        if inner and kind < 0.2:
+            del spoilt[rng.choice(inner)]
+        elif long and kind < 0.8:
             at = rng.choice([at for at in long if places[at].is_slot] * 2 + long)
             others = places[at].words[1:] or self._others(places[at].words[0], entries, 1)
             spoilt[at] = replace(places[at], words=tuple(others))

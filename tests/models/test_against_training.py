@@ -11,6 +11,7 @@ from edgekws.acoustic.backends import Blocks, open_runtime
 from edgekws.acoustic.model import open_model
 from edgekws.audio.conversion import to_pcm
 from edgekws.decoder import tables
+from edgekws.decoder.dtw import unit_rows
 from edgekws.decoder.search import USUAL_SIZE
 from edgekws.features import log_mel
 from edgekws.models.verifier import fit_verifier, log2_odds
@@ -134,3 +135,21 @@ def test_the_shipped_text_model_predicts_what_pytorch_does(torch):
     shipped = model.predict(word, [([PAUSE] * REACH, [UNKNOWN] * REACH)])
     assert shipped.vectors == pytest.approx(vectors, abs=0.003)
     assert np.log(shipped.lengths) == pytest.approx(expected[:, 0], abs=0.01)
+
+
+def test_whitening_tells_sounds_apart_in_spite_of_the_voice(torch):
+    from edgekws.models.encoder.network import DIMENSIONS, PHONETIC
+    from edgekws.models.encoder.whitening import whitening_matrix
+
+    rng = np.random.default_rng(0)
+    sounds, voice = unit_rows(rng.normal(size=(50, DIMENSIONS))), unit_rows(rng.normal(size=DIMENSIONS))
+    said = rng.integers(len(sounds), size=(2, 2000))
+    frames = unit_rows(sounds[said] + voice * rng.normal(size=(*said.shape, 1)))
+    matrix = whitening_matrix(frames[0], sounds[said[0]])
+
+    def mistakes(vectors):
+        cosines, is_same = vectors @ vectors.T, said[1][:, None] == said[1]
+        return np.mean(cosines[~is_same] > np.percentile(cosines[is_same], 5))
+
+    assert mistakes(unit_rows(frames[1] @ matrix)) < 0.01 < 0.1 < mistakes(frames[1])
+    np.testing.assert_array_equal((frames[1] @ matrix)[:, PHONETIC:], frames[1][:, PHONETIC:])
