@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from .channels import MAX_CHANNELS, VoiceFollower, check_channel, one_channel, voice_channel
+from .declipping import Declipper
 from .overload import OverloadWatch
 from .samples import FLOAT, peak_of
 from .samples import to_pcm as to_pcm
@@ -67,17 +68,19 @@ class Converter:
     """A stream to 16 kHz mono float32. The output does not depend on how the input is cut up.
 
     It follows the channel of the near voice unless one is named, from 1. It logs samples that wrap around,
-    which resampling would hide, and with `warns` all overload.
+    which resampling would hide. With `listens` it logs all overload, and restores clipped peaks.
     """
 
-    def __init__(self, rate: int, channel: int | None = None, *, warns: bool = False) -> None:
+    def __init__(self, rate: int, channel: int | None = None, *, listens: bool = False) -> None:
         self.rate, self.channel = check_rate(rate), check_channel(channel)
-        self._overload = OverloadWatch(self.rate, warns) if warns or self.rate != RATE else None
+        self._overload = OverloadWatch(self.rate, listens) if listens or self.rate != RATE else None
+        self._listens = listens
         self.reset()
 
     def reset(self) -> None:
         self._resampler = None if self.rate == RATE else soxr.ResampleStream(self.rate, RATE, 1, dtype="float32")
         self._mixer: VoiceFollower | None = None
+        self._declipper = Declipper(self.rate) if self._listens else None
 
     def push(self, audio: np.ndarray) -> np.ndarray:
         """Takes what `to_float` gives."""
@@ -87,10 +90,14 @@ class Converter:
             audio = self._to_mono(audio if audio.ndim == 2 else audio[:, None])
         if self._overload:
             self._overload.push(audio)
+        if self._declipper:
+            audio = self._declipper.push(audio)
         return self._resampler.resample_chunk(audio) if self._resampler else audio
 
     def finish(self) -> np.ndarray:
         rest = self._mixer.rest() if self._mixer else np.zeros(0, np.float32)
+        if self._declipper:
+            rest = np.concatenate([self._declipper.push(rest), self._declipper.finish()])
         if self._resampler:
             rest = self._resampler.resample_chunk(rest, last=True)
         self.reset()

@@ -64,7 +64,7 @@ class Recognizer:
         if on_near_miss is not None and not callable(on_near_miss):
             raise InputError(f"on_near_miss must be a function, not {type(on_near_miss).__name__}")
         self._backend, self._outbox, self._clips = backend, Outbox(on_near_miss), Clips()
-        self._converter = conversion.Converter(sample_rate, channel, warns=True)
+        self._converter = conversion.Converter(sample_rate, channel, listens=True)
         loaded = load_vocabulary(vocabulary) if isinstance(vocabulary, Vocabulary) else vocabulary
         self._snapshot = loaded.snapshot
         self._counter_examples = {name for name, entry in self._snapshot.entries.items() if entry.counter_example}

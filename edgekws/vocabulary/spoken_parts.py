@@ -14,7 +14,7 @@ from ..decoder.dtw import likenesses
 from .parts import Parts
 from .store import Entry, Take
 
-SAME_WORD_ABOVE = 0.5  # the likeness of two takes; two voices saying one word seldom have less
+SAME_WORD_ABOVE = 0.58  # a likeness: two voices saying one word seldom have less, and two words seldom more
 
 
 def inspect_together(
