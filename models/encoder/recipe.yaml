@@ -32,16 +32,16 @@ calibration:
   minutes_a_trial: 7
   hidden_units: 32
   # Against one miss in quiet. That of an alarm an hour is a share of all commands.
-  costs: {wrong: 3, other: 2, twin: 3.5, alarm: 0.25}
-  miss_in_noise: 2.5   # more than in quiet, as the next try may well fail too
+  costs: {wrong: 3, other: 2.2, twin: 2.5, alarm: 0.15}
+  miss_in_noise: 2   # more than in quiet, as the next try may well fail too
   # For a use, or a use with one lexicon. The made-up phrases and the cuts that strangers say are full of look-alikes, as
   # real commands are not. In a row of words, a twin has a whole other word, and so another meaning.
   special_costs:
-    typed sentences: {wrong: 0.6, other: 0.2, twin: 0.22}
+    typed sentences: {wrong: 0.4, other: 0.1, twin: 0.2}
     spoken phrases: {wrong: 1.2, other: 0.4, twin: 1}
-    strangers: &other-voices {wrong: 1.5, other: 0.8, twin: 1}
+    strangers: &other-voices {wrong: 1.5, other: 1.3, twin: 1}
     pooled: *other-voices
-    typed: {other: 1, twin: 2}
-    own voice, command-rows: &rows {twin: 12}
+    typed: {other: 1.6, twin: 1.5}
+    own voice, command-rows: &rows {twin: 10}
     own voice, letter-rows: *rows
     own voice, piper-rows: *rows

@@ -19,11 +19,12 @@ from .trials import ALARM, OTHER, RIGHT, TWIN, WRONG
 SURE_WORD = 8  # as in device/core/search.c
 HOPELESS = -7  # log2 odds below which a tenth of the background's candidates, weighted up, teaches as much as all
 # Which way a piece of evidence may move the score. The mean cost of the states is free: where the rest fits well,
-# a bad stretch is the more telling. So are the levels, as in noise a bad stretch tells less.
+# a bad stretch is the more telling. So is earlier speech, as under a talker a bad stretch tells less.
 DIRECTIONS = {
     "frame_cost": -1, "worst_stretch": -1, "last_stretch": -1, "worst_run": -1, "lead": 1, "margin": 1,
-    "log_gain": 1, "speech_before": -1, "speech_after": -1, "log_variety": 1, "gap_speech": -1, "overrun": -1,
-    "left_speech": -1, "weakest_word": 1, "weakest_slot": 1, "mean_word": 1,
+    "log_gain": 1, "speech_before": -1, "speech_after": -1, "rise": 1, "fall": 1, "over_earlier": 1,
+    "log_variety": 1, "gap_speech": -1, "overrun": -1, "left_speech": -1, "weakest_word": 1, "weakest_slot": 1,
+    "mean_word": 1,
 }  # fmt: skip
 WORD_DIRECTIONS = {"frame_cost": -1, "worst_sound": -1, "worst_run": -1, "lead": 1, "log_variety": 1}
 
