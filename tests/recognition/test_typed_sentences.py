@@ -53,7 +53,7 @@ def test_strangers_order_coffee(shared_data, tmp_path):
     recognizer = Recognizer(typed(tmp_path, json.dumps({"language": "en"} | task["settings"])))
     clips = sorted((folder / "clips").iterdir())[:12]
     expected = [[tuple(task["expected"][clip.stem][key] for key in ("command", "slots"))] for clip in clips]
-    assert sum(meanings(recognizer, read_clip(c, 60)) == e for c, e in zip(clips, expected, strict=True)) >= 8
+    assert sum(meanings(recognizer, read_clip(c, 60)) == e for c, e in zip(clips, expected, strict=True)) >= 11
 
 
 def test_every_command_takes_a_folder_of_settings_alone(lights, tmp_path):
