@@ -7,6 +7,7 @@ from .samples import peak_of
 
 LONGEST_RUN_SECONDS = 0.01  # half a period of the lowest voice; a longer flat is no peak
 EDGE = 2  # samples on either side of a run that give its slopes
+BLOCK = 2048  # samples that are worked on at once, to keep memory small
 HIGHEST_PEAK = 3.0  # more restores the shape better, but the gain then drops far within a word
 RECOVERY_SECONDS = 1.0  # in which the gain doubles again after a peak
 
@@ -47,6 +48,8 @@ class Declipper:
             self._recent = samples[-EDGE:].copy()
             self._given += len(samples)
             return samples
+        if len(samples) > BLOCK:
+            return np.concatenate([self.push(samples[at : at + BLOCK]) for at in range(0, len(samples), BLOCK)])
         first, joined = len(self._recent) - self._held, np.concatenate([self._recent, samples])
         starts, stops = _flat_runs(joined)
         is_peak, is_open = (starts >= EDGE) & (stops - starts <= self._longest), stops + EDGE > len(joined)
