@@ -34,6 +34,9 @@ calibration:
   # Against one miss in quiet. That of an alarm an hour is a share of all commands.
   costs: {wrong: 3, other: 2.2, twin: 2.5, alarm: 0.15}
   miss_in_noise: 2   # more than in quiet, as the next try may well fail too
+  # Added after the fit, as the trials hold too few phrases of spoken words to teach it that their weakest word is often
+  # weak by chance. In log2 odds for each doubling of the words.
+  spoken_phrase_bonus: 1
   # For a use, or a use with one lexicon. The made-up phrases and the cuts that strangers say are full of look-alikes, as
   # real commands are not. In a row of words, a twin has a whole other word, and so another meaning.
   special_costs:

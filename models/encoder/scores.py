@@ -1,7 +1,7 @@
 """Fit the two verifiers to the trials' outcomes, and report how they do."""
 
 from collections import ChainMap, Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -85,6 +85,12 @@ def _weights(outcome: Outcome, settings: dict[str, Any]) -> np.ndarray:
     return weights
 
 
+def with_phrase_bonus(verifier: Verifier, bonus: float) -> Verifier:
+    """Adds a unit that gives a phrase of spoken words `bonus` log2 odds for each doubling of its words."""
+    weights = {"log_words": bonus, "typed": -bonus * float(np.log2(tables.MAX_WORDS))}
+    return replace(verifier, hidden=[*verifier.hidden, [*(weights.get(name, 0) for name in tables.EVIDENCE), 0, 1]])
+
+
 def fit(outcomes: list[Outcome], settings: dict[str, Any], search: SearchSettings) -> Calibration:
     """At a score of 0.5, reporting and staying quiet are equally costly, by the costs in the recipe."""
     word_verifier = _fit_words(outcomes, settings["hidden_units"] // 2)
@@ -106,7 +112,8 @@ def fit(outcomes: list[Outcome], settings: dict[str, Any], search: SearchSetting
     addressed = kinds != ALARM
     odds = log2_odds(verifier, evidence[addressed]) + offsets[addressed]
     # Beside a wake word a false report needs two slips at once, so it weighs no more than a miss.
-    return Calibration(verifier, word_verifier, _pair_odds(odds, labels[addressed], np.ones(len(odds))))
+    pair_odds = _pair_odds(odds, labels[addressed], np.ones(len(odds)))
+    return Calibration(with_phrase_bonus(verifier, settings["spoken_phrase_bonus"]), word_verifier, pair_odds)
 
 
 def report(outcomes: list[Outcome], calibration: Calibration, search: SearchSettings) -> dict[str, float]:

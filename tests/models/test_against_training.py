@@ -13,6 +13,7 @@ from edgekws.audio.conversion import to_pcm
 from edgekws.decoder import tables
 from edgekws.decoder.dtw import unit_rows
 from edgekws.decoder.search import USUAL_SIZE
+from edgekws.decoder.verifier import Verifier
 from edgekws.features import log_mel
 from edgekws.models.verifier import fit_verifier, log2_odds
 from edgekws.recognition.compiler import compile_search
@@ -153,3 +154,14 @@ def test_whitening_tells_sounds_apart_in_spite_of_the_voice(torch):
 
     assert mistakes(unit_rows(frames[1] @ matrix)) < 0.01 < 0.1 < mistakes(frames[1])
     np.testing.assert_array_equal((frames[1] @ matrix)[:, PHONETIC:], frames[1][:, PHONETIC:])
+
+
+def test_the_phrase_bonus_leaves_lone_commands_and_typed_sentences_alone(torch):
+    from edgekws.models.encoder.scores import with_phrase_bonus
+
+    inputs = len(tables.EVIDENCE)
+    evidence = np.zeros((3, inputs))
+    evidence[:, tables.EVIDENCE.index("log_words")] = np.log2([1, tables.MAX_WORDS, 4])
+    evidence[1, tables.EVIDENCE.index("typed")] = 1
+    plain = Verifier([-9] * inputs, [9] * inputs, [], [0] * (inputs + 1))
+    assert log2_odds(with_phrase_bonus(plain, 1.5), evidence).tolist() == [0, 0, 3]
