@@ -87,6 +87,9 @@ class Bench:
         if training == "sentences":
             for locale in LOCALES:
                 yield from list_corpus(self._arguments.common_voice / locale)
+            for word, by_speaker in word_set(self._arguments.speech_commands).items():
+                for who, paths in list(by_speaker.items())[:ENGLISH_EXAMPLES]:
+                    yield Recording(paths[0], who, "en", word, True)
         else:
             speakers = rng.permutation(sorted(self._arabic_training[min(self._arabic_training)])).tolist()
             count = training.removeprefix("arabic-")
@@ -94,10 +97,6 @@ class Bench:
                 for who in speakers[: int(count) if count.isdigit() else None]:
                     chosen = rng.permutation(len(by_speaker[who]))[:TAKES_A_RUN]
                     yield from (Recording(by_speaker[who][at], who, "", word, True) for at in chosen)
-        if training == "sentences":
-            for word, by_speaker in word_set(self._arguments.speech_commands).items():
-                for who, paths in list(by_speaker.items())[:ENGLISH_EXAMPLES]:
-                    yield Recording(paths[0], who, "en", word, True)
 
     @functools.lru_cache(maxsize=3)  # noqa: B019
     def _trainer(self, training: str, run: int, disturbed: float) -> Trainer:

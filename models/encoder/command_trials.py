@@ -15,7 +15,7 @@ from edgekws.text.sounds import Pronunciation
 
 from ..trainers.calibration import word_graph
 from .lexicon import Lexicon, run_together
-from .scenes import Studio
+from .scenes import QUIET, Studio
 from .store import FRAME
 from .trials import OTHER, RIGHT, TWIN, Source, Trial, Truth, scenes_of
 
@@ -172,7 +172,7 @@ class CommandTrials:
         return found[: TWINS[use]]
 
     def _enrol(self, cast: dict[str, Part], microphone: np.ndarray | None) -> dict[str, Source]:
-        condition, sources = "room" if self._rng.random() < 0.1 else "quiet", dict[str, Source]()
+        condition, sources = "room" if self._rng.random() < 0.1 else QUIET, dict[str, Source]()
         for word, part in cast.items():
             for clip in part.takes:
                 with contextlib.suppress(InputError):

@@ -13,13 +13,13 @@ from .channel import damage
 from .lexicons import Sentence
 from .store import FRAME, RATE, Store
 
+QUIET = "quiet"
 # What is mixed in, and how many decibels below the speech. A room and a far speaker reverberate too.
 NOISE_DB = {
-    "quiet": (25, 50), "noise": (6, 16), "loud": (1, 6), "talker": (8, 16), "room": (14, 25), "far": (7, 14),
+    QUIET: (25, 50), "noise": (6, 16), "loud": (1, 6), "talker": (8, 16), "room": (14, 25), "far": (7, 14),
     "crowd": (4, 16), "channel": (25, 45), "embedded": (25, 50),
 }  # fmt: skip
 CONDITIONS = tuple(NOISE_DB)
-QUIET = CONDITIONS[0]
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Studio:
             gaps = [
                 np.zeros(size * FRAME, np.float32) for size in rng.integers(2, 40 if is_chat else 16, len(clips) + 1)
             ]
-            condition = str(rng.choice(["quiet"] * 9 + ["noise", "talker", "room", "loud"]))
+            condition = str(rng.choice([QUIET] * 9 + ["noise", "talker", "room", "loud"]))
             if rng.random() < 0.1:
                 clips, condition = [0 * clip for clip in clips], "loud"
             scene = self._play(clips, gaps, condition, self.microphone())

@@ -10,7 +10,7 @@ from edgekws.decoder.word_model import WordModel
 from edgekws.text.neighbours import Neighbours
 from edgekws.text.sounds import Pronunciation
 
-from .scenes import CONDITIONS, Scene, Studio
+from .scenes import CONDITIONS, QUIET, Scene, Studio
 
 # What a clip is to a vocabulary: a command, something else, or nearly a command. And what a false report is.
 RIGHT, OTHER, TWIN, WRONG, ALARM = "right", "other", "twin", "wrong", "alarm"
@@ -53,4 +53,4 @@ class Trial:
 
 def scenes_of(clips: list[np.ndarray], studio: Studio, microphone: np.ndarray | None) -> dict[str, Scene]:
     further = studio.rng.choice(CONDITIONS[1:], FURTHER_CONDITIONS, replace=False).tolist()
-    return {condition: studio.scene(clips, condition, microphone) for condition in ["quiet", *further]}
+    return {condition: studio.scene(clips, condition, microphone) for condition in [QUIET, *further]}
