@@ -6,6 +6,7 @@
 
 #define SURE_WORD (8 * EKWS_ONE) /* log odds beyond which a word is simply right */
 #define PAIR_FRAMES 60  /* the longest gap across which a wake word and a command vouch for each other */
+#define OVERRUN_COST (EKWS_ONE / 8) /* for each frame of speech */
 #define PHRASE_FAVOUR 2 /* times the patience: how much a whole phrase is preferred to its pieces */
 
 const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t size, EkwsArena *arena) {
@@ -81,21 +82,25 @@ static int32_t vouched_for(const EkwsSearch *search, int32_t score) {
   return (int32_t)(raised * EKWS_CERTAIN / (raised + (int64_t)EKWS_ONE * (EKWS_CERTAIN - score)));
 }
 
+static int32_t better_score(const EkwsSearch *search, const EkwsEvent *event) {
+  int32_t score = score_of(search, event);
+  return score > event->score ? score : event->score;
+}
+
 /* Speech around a word counts against it, but a wake word and a command soon after it explain each other. Each is
    judged again with what surrounds the pair, and a wake word that had been rejected may now be reported after all. */
 static void judge_with_wake(EkwsSearch *search, EkwsEvent *command, EkwsHandler handler, void *context) {
   EkwsEvent *wake = &search->wake;
   static const int before[] = {EKWS_SPEECH_BEFORE, EKWS_RISE, EKWS_OVER_FLOOR, EKWS_SPEECH_EARLIER, EKWS_OVER_EARLIER};
   for (size_t i = 0; i < sizeof before / sizeof *before; i++) command->evidence[before[i]] = wake->evidence[before[i]];
-  int32_t score = score_of(search, command);
-  if (score > command->score) command->score = score;
-  if (wake->accepted) command->score = vouched_for(search, command->score);
-  if (wake->accepted || command->score < search->thresholds[command->command]) return;
   wake->evidence[EKWS_SPEECH_AFTER] = command->evidence[EKWS_SPEECH_AFTER];
   wake->evidence[EKWS_FALL] = command->evidence[EKWS_FALL];
-  score = score_of(search, wake);
-  wake->score = vouched_for(search, score > wake->score ? score : wake->score);
-  wake->accepted = wake->score >= search->thresholds[wake->command];
+  int32_t own = better_score(search, command), wakes = better_score(search, wake);
+  int32_t needed = search->thresholds[command->command], wake_needs = search->thresholds[wake->command];
+  command->score = wake->accepted || wakes >= wake_needs ? vouched_for(search, own) : own;
+  if (wake->accepted || command->score < needed) return;
+  wake->score = own >= needed ? vouched_for(search, wakes) : wakes;
+  wake->accepted = wake->score >= wake_needs;
   if (!wake->accepted) return;
   search->awake_until = wake->end + search->wake_frames;
   handler(wake, context);
@@ -137,6 +142,14 @@ static void note_rival(EkwsCandidate *winner, const EkwsCandidate *loser) {
   if (is_same && cost < winner->slot_rival_cost) winner->slot_rival_cost = cost;
 }
 
+/* A wake word that goes on into the speech after it would take the start of the command. */
+static int64_t overrun_cost(const EkwsSearch *search, const EkwsCandidate *earlier, const EkwsCandidate *later) {
+  int are_wake_words = earlier->path.command == search->wake_command && later->path.command == search->wake_command;
+  if (!are_wake_words || earlier->path.word_count != later->path.word_count) return 0;
+  int speech = ekws_history_summary(&search->history, earlier->end, later->end).speech;
+  return (later->end - earlier->end) * speech * OVERRUN_COST / EKWS_ONE;
+}
+
 /* A new candidate replaces those that it overlaps if it is better than all of them together. */
 static void compete(EkwsSearch *search, EkwsCandidate *candidate, EkwsHandler handler, void *context) {
   if (overlaps(&search->settled, candidate)) {
@@ -150,6 +163,7 @@ static void compete(EkwsSearch *search, EkwsCandidate *candidate, EkwsHandler ha
   /* Its own pieces would beat a phrase: they pay nothing to be joined, and count twice the frames that they share. */
   if (candidate->path.word_count > 1 && first < search->pending_count)
     together += (int64_t)PHRASE_FAVOUR * search->patience * (search->pending_count - first - 1);
+  if (first + 1 == search->pending_count) together -= overrun_cost(search, &search->pending[first], candidate);
   int wins = candidate->path.token.cost < together;
   for (EkwsCandidate *other = search->pending + first; other < search->pending + search->pending_count; other++)
     note_rival(wins ? candidate : other, wins ? other : candidate);

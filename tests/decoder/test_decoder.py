@@ -185,16 +185,8 @@ def test_a_sentence_that_was_turned_down_does_not_hide_the_next_try():
     assert run(core, costs)[["start", "end"]].tolist() == [(0, 80), (90, 170)]
 
 
-@pytest.mark.parametrize(
-    ("thresholds", "gap", "expected"),
-    [
-        ((0.3, 0.5), 20, ["wake", "go"]),
-        ((0.5, 0.3), 20, ["wake", "go"]),
-        ((0.5, 0.5), 20, []),
-        ((0.3, 0.5), 80, ["wake"]),
-    ],
-)
-def test_a_wake_word_and_a_command_soon_after_it_vouch_for_each_other(thresholds, gap, expected):
+def wake_then_go(thresholds, gap, shared_frames=0):
+    """Two words of eight frames, each of which scores a third by itself."""
     chains = {word: Chain(np.full((8, 1), word), np.full(8, STAY / 1024), 1, 0.0, 1.0) for word in ("wake", "go")}
     a_third = Verifier.constant(-1.0)
     settings = replace(open_model().search, margin_frames=0, size_penalty=0, verifier=a_third, pair_odds=3)
@@ -205,5 +197,24 @@ def test_a_wake_word_and_a_command_soon_after_it_vouch_for_each_other(thresholds
     rules = Rules(dict(zip(graph.commands, thresholds, strict=True)), wake_seconds=5)
     costs = np.full((16 + gap, 16), 900)
     costs[[*range(8), *range(8 + gap, 16 + gap)], range(16)] = 0
-    events = run(Core(b"", b"", search.table(rules), False), costs)
-    assert [search.commands[event["command"]] for event in events if event["accepted"]] == expected
+    costs[8 : 8 + shared_frames, 7] = 100
+    return run(Core(b"", b"", search.table(rules), False), costs)
+
+
+@pytest.mark.parametrize(
+    ("thresholds", "gap", "expected"),
+    [
+        ((0.3, 0.5), 20, ["wake", "go"]),
+        ((0.5, 0.3), 20, ["wake", "go"]),
+        ((0.5, 0.5), 20, []),
+        ((0.3, 0.5), 80, ["wake"]),
+    ],
+)
+def test_a_wake_word_and_a_command_soon_after_it_vouch_for_each_other(thresholds, gap, expected):
+    events = wake_then_go(thresholds, gap)
+    assert [("wake", "go")[event["command"]] for event in events if event["accepted"]] == expected
+
+
+def test_a_wake_word_leaves_the_command_a_first_sound_that_is_like_its_own_last():
+    events = wake_then_go((0.3, 0.3), gap=0, shared_frames=4)
+    assert events[["start", "end", "accepted"]].tolist() == [(0, 8, True), (8, 16, True)]
