@@ -124,8 +124,39 @@ static void transform(EkwsFrontend *frontend) {
                   frontend->sin + span, span);
 }
 
+#ifdef EKWS_AVX2
+EKWS_AVX2_INLINE __m256i halved(const int32_t *values, int is_mirrored) {
+  __m256i eight = _mm256_srai_epi32(load_runs(values, 4), 1);
+  return is_mirrored ? _mm256_permutevar8x32_epi32(eight, _mm256_setr_epi32(7, 6, 5, 4, 3, 2, 1, 0)) : eight;
+}
+
+/* Of the even lanes. */
+EKWS_AVX2_INLINE __m256i four_powers(__m256i x, __m256i y) {
+  __m256i sum = _mm256_add_epi64(_mm256_mul_epi32(x, x), _mm256_mul_epi32(y, y));
+  return _mm256_srli_epi64(sum, 2 * SAMPLE_BITS - POWER_BITS);
+}
+
+EKWS_AVX2 static void bin_powers_avx2(const EkwsFrontend *frontend, uint64_t *restrict powers) {
+  for (int first = 0; first < POINTS; first += 8) {
+    int bin = first ? first : 1, mirror = POINTS - bin - 7;
+    __m256i re = halved(frontend->real + bin, 0), mirror_re = halved(frontend->real + mirror, 1);
+    __m256i im = halved(frontend->imaginary + bin, 0), mirror_im = halved(frontend->imaginary + mirror, 1);
+    __m256i cos = load_runs(frontend->cos + POINTS + bin, 4), sin = load_runs(frontend->sin + POINTS + bin, 4);
+    __m256i sum = _mm256_add_epi32(im, mirror_im), difference = _mm256_sub_epi32(mirror_re, re);
+    __m256i x = _mm256_add_epi32(_mm256_add_epi32(re, mirror_re), rotate_eight(sum, cos, difference, sin));
+    __m256i y = rotate_eight(difference, cos, sum, _mm256_sub_epi32(_mm256_setzero_si256(), sin));
+    y = _mm256_add_epi32(_mm256_sub_epi32(im, mirror_im), y);
+    __m256i even = four_powers(x, y), odd = four_powers(_mm256_srli_epi64(x, 32), _mm256_srli_epi64(y, 32));
+    __m128i *twos = (__m128i *)(powers + bin);
+    _mm256_storeu2_m128i(twos + 2, twos, _mm256_unpacklo_epi64(even, odd));
+    _mm256_storeu2_m128i(twos + 3, twos + 1, _mm256_unpackhi_epi64(even, odd));
+  }
+}
+#endif
+
 /* Untangles the real spectrum from the transforms of the even and the odd samples. Bin 0 is left out. */
-EKWS_VECTORISED static void bin_powers(const EkwsFrontend *frontend, uint64_t *restrict powers) {
+static void bin_powers(const EkwsFrontend *frontend, uint64_t *restrict powers) {
+  EKWS_PREFER_AVX2(bin_powers_avx2(frontend, powers));
   const int32_t *real = frontend->real, *imaginary = frontend->imaginary;
   const int32_t *cos = frontend->cos + POINTS, *sin = frontend->sin + POINTS;
   for (int bin = 1; bin < POINTS; bin++) {

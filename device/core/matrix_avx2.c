@@ -4,71 +4,116 @@
 #include "matrix.h"
 
 #ifdef EKWS_AVX2
+#define BLOCK_ROWS 64
+
 EKWS_AVX2_INLINE __m256i load(const int8_t *bytes) { return _mm256_loadu_si256((const __m256i *)bytes); }
 
-/* The instruction wants one side unsigned, so an input's signs move to the weights. */
-EKWS_AVX2_INLINE __m256i products(const int8_t *weights, __m256i x, int is_signed) {
-  __m256i pairs = is_signed ? _mm256_maddubs_epi16(_mm256_abs_epi8(x), _mm256_sign_epi8(load(weights), x))
-                            : _mm256_maddubs_epi16(x, load(weights));
-  return _mm256_madd_epi16(pairs, _mm256_set1_epi16(1));
+/* The instruction wants one side unsigned, so an input's signs move to the weights, by flipping their bits. That is
+   quicker than negating them, and leaves every row's sum short by the same amount: the size of the negative inputs. */
+typedef struct {
+  __m256i sizes[EKWS_MAX_COLUMNS / 32], signs[EKWS_MAX_COLUMNS / 32], shortfall;
+} Input;
+
+/* The weights, with `steps` of 32 columns in a row. With constants here, loops unroll and inputs stay in registers. */
+typedef struct {
+  const int8_t *weights;
+  ptrdiff_t steps;
+  int is_signed;
+} Shape;
+
+EKWS_AVX2_INLINE void split(Shape shape, const int8_t *values, Input *input) {
+  __m256i zero = _mm256_setzero_si256(), total = zero;
+#pragma GCC unroll 8
+  for (int step = 0; step < shape.steps; step++) {
+    __m256i x = load(values + 32 * step);
+    input->sizes[step] = shape.is_signed ? _mm256_abs_epi8(x) : x;
+    if (!shape.is_signed) continue;
+    input->signs[step] = _mm256_cmpgt_epi8(zero, x);
+    total = _mm256_add_epi32(total, _mm256_sad_epu8(_mm256_min_epu8(input->sizes[step], input->signs[step]), zero));
+  }
+  total = _mm256_add_epi32(total, _mm256_permute2x128_si256(total, total, 1));
+  input->shortfall = _mm256_add_epi32(_mm256_shuffle_epi32(total, 0), _mm256_shuffle_epi32(total, 0xaa));
 }
 
-/* Four rows' sums from eight parts each. Either half of the result holds half of each sum. */
-EKWS_AVX2_INLINE __m256i fold(const __m256i *rows) {
-  __m256i ab = _mm256_add_epi32(_mm256_unpacklo_epi32(rows[0], rows[1]), _mm256_unpackhi_epi32(rows[0], rows[1]));
-  __m256i cd = _mm256_add_epi32(_mm256_unpacklo_epi32(rows[2], rows[3]), _mm256_unpackhi_epi32(rows[2], rows[3]));
+/* The sum in eight parts. The empty assembly here and below fixes the order of work, or GCC runs out of registers. */
+EKWS_AVX2_INLINE __m256i one_row(Shape shape, ptrdiff_t row, const Input *input) {
+  __m256i parts = _mm256_setzero_si256();
+#pragma GCC unroll 8
+  for (int step = 0; step < shape.steps; step++) {
+    __m256i weights = load(shape.weights + 32 * (row * shape.steps + step));
+    if (shape.is_signed) weights = _mm256_xor_si256(weights, input->signs[step]);
+    __m256i pairs = _mm256_maddubs_epi16(input->sizes[step], weights);
+    parts = _mm256_add_epi32(parts, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+    __asm__("" : "+x"(parts));
+  }
+  return parts;
+}
+
+EKWS_AVX2_INLINE __m256i two_rows(Shape shape, const int32_t *picks, const Input *input) {
+  __m256i a = one_row(shape, picks[0], input), b = one_row(shape, picks[1], input);
+  __m256i both = _mm256_add_epi32(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+  __asm__ volatile("" : "+x"(both));
+  return both;
+}
+
+/* Either half of the result holds half of each sum. */
+EKWS_AVX2_INLINE __m256i four_rows(Shape shape, const int32_t *picks, const Input *input) {
+  __m256i ab = two_rows(shape, picks, input), cd = two_rows(shape, picks + 2, input);
   return _mm256_add_epi32(_mm256_unpacklo_epi64(ab, cd), _mm256_unpackhi_epi64(ab, cd));
 }
 
-EKWS_AVX2_INLINE void eight_rows(const int8_t *weights, const int32_t *picks, const int8_t *input, ptrdiff_t columns,
-                                 int is_signed, int32_t *sums) {
-  __m256i parts[8];
-#pragma GCC unroll 8
-  for (int row = 0; row < 8; row++) parts[row] = products(weights + picks[row] * columns, load(input), is_signed);
-#pragma GCC unroll 1
-  for (ptrdiff_t i = 32; i < columns; i += 32) {
-#pragma GCC unroll 8
-    for (int row = 0; row < 8; row++) {
-      __m256i more = products(weights + picks[row] * columns + i, load(input + i), is_signed);
-      parts[row] = _mm256_add_epi32(parts[row], more);
-      __asm__("" : "+x"(parts[row])); /* or GCC copies every sum to another register */
+EKWS_AVX2_INLINE void eight_rows(Shape shape, const int32_t *picks, const Input *input, int32_t *sums) {
+  __m256i low = four_rows(shape, picks, input), high = four_rows(shape, picks + 4, input);
+  __m256i total = _mm256_add_epi32(_mm256_blend_epi32(low, high, 0xf0), _mm256_permute2x128_si256(low, high, 0x21));
+  _mm256_storeu_si256((__m256i *)sums, _mm256_add_epi32(total, input->shortfall));
+}
+
+/* A block of rows stays in the nearest cache while every input meets it. */
+EKWS_AVX2_INLINE void all_rows(Shape shape, int rows, const int8_t *inputs, int count, int32_t *sums) {
+  static const int32_t in_order[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  for (int first = 0; first < rows; first += BLOCK_ROWS) {
+    for (int at = 0; at < count; at++) {
+      Input input;
+      split(shape, inputs + 32 * shape.steps * at, &input);
+      for (int row = first; row < first + BLOCK_ROWS && row < rows; row += 8) {
+        Shape from_here = {shape.weights + 32 * shape.steps * row, shape.steps, shape.is_signed};
+        eight_rows(from_here, in_order, &input, sums + at * rows + row);
+      }
     }
   }
-  __m256i low = fold(parts), high = fold(parts + 4);
-  __m256i total = _mm256_add_epi32(_mm256_blend_epi32(low, high, 0xf0), _mm256_permute2x128_si256(low, high, 0x21));
-  _mm256_storeu_si256((__m256i *)sums, total);
 }
 
-/* Eight rows stay in the nearest cache while every input meets them. */
-EKWS_AVX2_INLINE void all_rows(const int8_t *weights, int rows, ptrdiff_t columns, const int8_t *inputs, int count,
-                               int is_signed, int32_t *sums) {
-  static const int32_t in_order[] = {0, 1, 2, 3, 4, 5, 6, 7};
-  for (int row = 0; row < rows; row += 8, weights += 8 * columns)
-    for (int at = 0; at < count; at++)
-      eight_rows(weights, in_order, inputs + at * columns, columns, is_signed, sums + at * rows + row);
+EKWS_AVX2_INLINE int has_signs(const int8_t *values, int count) {
+  __m256i any = _mm256_setzero_si256();
+  for (int i = 0; i < count; i += 32) any = _mm256_or_si256(any, load(values + i));
+  return _mm256_movemask_epi8(any);
 }
 
-/* The default model's shapes are spelled out, so that their loops unroll. A rectified input needs no signs. */
+/* The default model's shapes are spelled out. A rectified input needs no signs. */
 EKWS_AVX2 static void multiply(const int8_t *weights, int rows, int columns, const int8_t *inputs, int count,
                                int32_t *restrict sums) {
-  int signs = 0;
-  for (int i = 0; !signs && i < count * columns; i += 32) signs = _mm256_movemask_epi8(load(inputs + i));
   if (columns == 128)
-    all_rows(weights, rows, 128, inputs, count, 1, sums);
-  else if (columns == 256 && !signs)
-    all_rows(weights, rows, 256, inputs, count, 0, sums);
+    all_rows((Shape){weights, 4, 1}, rows, inputs, count, sums);
+  else if (columns == 256 && !has_signs(inputs, count * columns))
+    all_rows((Shape){weights, 8, 0}, rows, inputs, count, sums);
   else if (columns == 256)
-    all_rows(weights, rows, 256, inputs, count, 1, sums);
+    all_rows((Shape){weights, 8, 1}, rows, inputs, count, sums);
   else
-    all_rows(weights, rows, columns, inputs, count, 1, sums);
+    all_rows((Shape){weights, columns / 32, 1}, rows, inputs, count, sums);
+}
+
+EKWS_AVX2_INLINE void picked_rows(Shape shape, const int32_t *picks, int rows, const int8_t *values, int32_t *sums) {
+  Input input;
+  split(shape, values, &input);
+  for (int row = 0; row < rows; row += 8) eight_rows(shape, picks + row, &input, sums + row);
 }
 
 EKWS_AVX2 static void multiply_picked(const int8_t *weights, const int32_t *picks, int rows, int columns,
                                       const int8_t *restrict input, int32_t *restrict sums) {
   if (columns == 128)
-    for (int row = 0; row < rows; row += 8) eight_rows(weights, picks + row, input, 128, 1, sums + row);
+    picked_rows((Shape){weights, 4, 1}, picks, rows, input, sums);
   else
-    for (int row = 0; row < rows; row += 8) eight_rows(weights, picks + row, input, columns, 1, sums + row);
+    picked_rows((Shape){weights, columns / 32, 1}, picks, rows, input, sums);
 }
 
 const EkwsKernels *ekws_avx2_kernels(void) {

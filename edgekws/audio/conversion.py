@@ -89,9 +89,9 @@ class Converter:
         elif self._mixer or audio.ndim == 2:
             audio = self._to_mono(audio if audio.ndim == 2 else audio[:, None])
         if self._overload:
-            self._overload.push(audio)
-        if self._declipper:
-            audio = self._declipper.push(audio)
+            self._overload.push(audio, peak := peak_of(audio))
+            if self._declipper:
+                audio = self._declipper.push(audio, peak)
         return self._resampler.resample_chunk(audio) if self._resampler else audio
 
     def finish(self) -> np.ndarray:

@@ -42,14 +42,16 @@ class Declipper:
         self._recent, self._held = np.zeros(EDGE, np.float32), 0  # the last `held` are not yet given out
         self._given, self._recovered_at = 0, 0.0  # in samples; the gain is 1 again from `recovered_at` on
 
-    def push(self, samples: np.ndarray) -> np.ndarray:
+    def push(self, samples: np.ndarray, peak: float = 1.0) -> np.ndarray:
+        """Knowing the samples' peak saves work where it is low."""
         is_idle = not self._held and self._given >= self._recovered_at
-        if is_idle and len(samples) >= EDGE and peak_of(samples) < FULL_SCALE:
+        if is_idle and len(samples) >= EDGE and peak < FULL_SCALE:
             self._recent = samples[-EDGE:].copy()
             self._given += len(samples)
             return samples
         if len(samples) > BLOCK:
-            return np.concatenate([self.push(samples[at : at + BLOCK]) for at in range(0, len(samples), BLOCK)])
+            blocks = (samples[at : at + BLOCK] for at in range(0, len(samples), BLOCK))
+            return np.concatenate([self.push(block, peak_of(block)) for block in blocks])
         first, joined = len(self._recent) - self._held, np.concatenate([self._recent, samples])
         starts, stops = _flat_runs(joined)
         is_peak, is_open = (starts >= EDGE) & (stops - starts <= self._longest), stops + EDGE > len(joined)

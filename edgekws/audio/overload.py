@@ -4,11 +4,10 @@ import logging
 
 import numpy as np
 
-from .samples import peak_of
-
 FULL_SCALE = 0.98
 CLIPPED_SHARE = 0.05  # of a block; a few clipped peaks do no harm
 WRAP_STEP = 1.6  # between two samples; speech has no such step, and a wrap has one of nearly 2
+LOUD = WRAP_STEP / 2  # a lower peak neither clips nor wraps
 WRAPPED_SHARE = 0.005
 CLIPPED = "is heavily clipped; lower the input gain"
 WRAPPED = "is overloaded so that its samples wrap around, or is in another format; lower the gain, or check the format"
@@ -34,8 +33,11 @@ class OverloadWatch:
         self._rate, self._of_clipping, self._waiting = rate, of_clipping, list[np.ndarray]()
         self._heard = self._judged = self._quiet_until = 0  # samples
 
-    def push(self, samples: np.ndarray) -> None:
+    def push(self, samples: np.ndarray, peak: float) -> None:
         self._heard += len(samples)
+        if not self._waiting and peak < LOUD:  # a block begins with a loud chunk
+            self._judged = max(self._judged, self._heard)
+            return
         if self._heard < self._quiet_until or not len(samples):
             return
         self._waiting.append(samples.copy())
@@ -46,8 +48,6 @@ class OverloadWatch:
                 self._judged = self._quiet_until = self._heard + WARNING_INTERVAL_SECONDS * self._rate
 
     def _fault(self, samples: np.ndarray) -> str | None:
-        if peak_of(samples) < WRAP_STEP / 2:
-            return None
         blocks = np.array_split(samples, max(1, len(samples) // round(BLOCK_SECONDS * self._rate)))
         if any(map(is_wrapped, blocks)):
             return WRAPPED
