@@ -4,6 +4,7 @@ The last line is the result as JSON.
 """
 
 import argparse
+import compileall
 import json
 import re
 import statistics
@@ -16,6 +17,7 @@ from pathlib import Path
 import numpy as np
 from workload import Workload, add_workload_arguments
 
+import edgekws
 from edgekws import Recognizer
 from edgekws.audio.conversion import RATE, to_pcm
 
@@ -66,6 +68,7 @@ def main() -> None:
     add_workload_arguments(parser)
     parser.add_argument("--hours", type=float, default=10, help="of audio to pipe through (default: %(default)s)")
     arguments = parser.parse_args()
+    compileall.compile_dir(edgekws.__path__[0], quiet=1)  # as an install does, whatever PYTHONDONTWRITEBYTECODE says
     workload = Workload(arguments)
     commands = [np.pad(takes[0], RATE // 2) for takes in workload.takes().values()]
     with tempfile.TemporaryDirectory() as scratch:
