@@ -6,6 +6,22 @@
 #ifdef EKWS_AVX2
 #define BLOCK_ROWS 64
 
+/* AVX-VNNI does in one instruction what takes AVX2 three. A compiler with its header has an assembler that knows it. */
+#if __has_include(<avxvnniintrin.h>)
+#include <cpuid.h>
+#define ADD_PRODUCTS_VNNI(sums, sizes, weights) \
+  __asm__("%{vex%} vpdpbusd %2, %1, %0" : "+x"(sums) : "x"(sizes), "xm"(weights))
+
+static int processor_has_vnni(void) {
+  unsigned features, unused;
+  return __get_cpuid_count(7, 1, &features, &unused, &unused, &unused) && features & bit_AVXVNNI;
+}
+#else
+#define ADD_PRODUCTS_VNNI(sums, sizes, weights) (void)0
+
+static int processor_has_vnni(void) { return 0; }
+#endif
+
 EKWS_AVX2_INLINE __m256i load(const int8_t *bytes) { return _mm256_loadu_si256((const __m256i *)bytes); }
 
 /* The instruction wants one side unsigned, so an input's signs move to the weights, by flipping their bits. That is
@@ -18,7 +34,7 @@ typedef struct {
 typedef struct {
   const int8_t *weights;
   ptrdiff_t steps;
-  int is_signed;
+  int is_signed, uses_vnni;
 } Shape;
 
 EKWS_AVX2_INLINE void split(Shape shape, const int8_t *values, Input *input) {
@@ -42,6 +58,10 @@ EKWS_AVX2_INLINE __m256i one_row(Shape shape, ptrdiff_t row, const Input *input)
   for (int step = 0; step < shape.steps; step++) {
     __m256i weights = load(shape.weights + 32 * (row * shape.steps + step));
     if (shape.is_signed) weights = _mm256_xor_si256(weights, input->signs[step]);
+    if (shape.uses_vnni) {
+      ADD_PRODUCTS_VNNI(parts, input->sizes[step], weights);
+      continue;
+    }
     __m256i pairs = _mm256_maddubs_epi16(input->sizes[step], weights);
     parts = _mm256_add_epi32(parts, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
     __asm__("" : "+x"(parts));
@@ -76,7 +96,8 @@ EKWS_AVX2_INLINE void all_rows(Shape shape, int rows, const int8_t *inputs, int 
       Input input;
       split(shape, inputs + 32 * shape.steps * at, &input);
       for (int row = first; row < first + BLOCK_ROWS && row < rows; row += 8) {
-        Shape from_here = {shape.weights + 32 * shape.steps * row, shape.steps, shape.is_signed};
+        Shape from_here = shape;
+        from_here.weights += 32 * shape.steps * row;
         eight_rows(from_here, in_order, &input, sums + at * rows + row);
       }
     }
@@ -90,16 +111,16 @@ EKWS_AVX2_INLINE int has_signs(const int8_t *values, int count) {
 }
 
 /* The default model's shapes are spelled out. A rectified input needs no signs. */
-EKWS_AVX2 static void multiply(const int8_t *weights, int rows, int columns, const int8_t *inputs, int count,
+EKWS_AVX2_INLINE void multiply(int vnni, const int8_t *weights, int rows, int columns, const int8_t *inputs, int count,
                                int32_t *restrict sums) {
   if (columns == 128)
-    all_rows((Shape){weights, 4, 1}, rows, inputs, count, sums);
+    all_rows((Shape){weights, 4, 1, vnni}, rows, inputs, count, sums);
   else if (columns == 256 && !has_signs(inputs, count * columns))
-    all_rows((Shape){weights, 8, 0}, rows, inputs, count, sums);
+    all_rows((Shape){weights, 8, 0, vnni}, rows, inputs, count, sums);
   else if (columns == 256)
-    all_rows((Shape){weights, 8, 1}, rows, inputs, count, sums);
+    all_rows((Shape){weights, 8, 1, vnni}, rows, inputs, count, sums);
   else
-    all_rows((Shape){weights, columns / 32, 1}, rows, inputs, count, sums);
+    all_rows((Shape){weights, columns / 32, 1, vnni}, rows, inputs, count, sums);
 }
 
 EKWS_AVX2_INLINE void picked_rows(Shape shape, const int32_t *picks, int rows, const int8_t *values, int32_t *sums) {
@@ -108,17 +129,30 @@ EKWS_AVX2_INLINE void picked_rows(Shape shape, const int32_t *picks, int rows, c
   for (int row = 0; row < rows; row += 8) eight_rows(shape, picks + row, &input, sums + row);
 }
 
-EKWS_AVX2 static void multiply_picked(const int8_t *weights, const int32_t *picks, int rows, int columns,
+EKWS_AVX2_INLINE void multiply_picked(int vnni, const int8_t *weights, const int32_t *picks, int rows, int columns,
                                       const int8_t *restrict input, int32_t *restrict sums) {
   if (columns == 128)
-    picked_rows((Shape){weights, 4, 1}, picks, rows, input, sums);
+    picked_rows((Shape){weights, 4, 1, vnni}, picks, rows, input, sums);
   else
-    picked_rows((Shape){weights, columns / 32, 1}, picks, rows, input, sums);
+    picked_rows((Shape){weights, columns / 32, 1, vnni}, picks, rows, input, sums);
 }
 
+#define DEFINE_KERNELS(name, vnni)                                                                            \
+  EKWS_AVX2 static void multiply_##name(const int8_t *weights, int rows, int columns, const int8_t *inputs,   \
+                                        int count, int32_t *restrict sums) {                                  \
+    multiply(vnni, weights, rows, columns, inputs, count, sums);                                              \
+  }                                                                                                           \
+  EKWS_AVX2 static void multiply_picked_##name(const int8_t *weights, const int32_t *picks, int rows,         \
+                                               int columns, const int8_t *input, int32_t *restrict sums) {    \
+    multiply_picked(vnni, weights, picks, rows, columns, input, sums);                                        \
+  }                                                                                                           \
+  static const EkwsKernels name = {#name, multiply_##name, multiply_picked_##name};
+
+DEFINE_KERNELS(avx2, 0)
+DEFINE_KERNELS(vnni, 1)
+
 const EkwsKernels *ekws_avx2_kernels(void) {
-  static const EkwsKernels avx2 = {"avx2", multiply, multiply_picked};
-  return __builtin_cpu_supports("avx2") ? &avx2 : NULL;
+  return !__builtin_cpu_supports("avx2") ? NULL : processor_has_vnni() ? &vnni : &avx2;
 }
 
 #else

@@ -18,6 +18,7 @@ BUILDS = {
     "plain": ("cc -O1 -DEKWS_PLAIN", ""),
     "native": ("cc -O3", ""),
     "sanitized": ("cc -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all", ""),
+    "avx2": ("x86_64-linux-gnu-gcc -O3 -static", "qemu-x86_64 -cpu Haswell"),
     "armv7": ("arm-linux-gnueabihf-gcc -O3 -static -march=armv7-a -mfpu=neon", "qemu-arm"),
     "aarch64": ("aarch64-linux-gnu-gcc -O3 -static", "qemu-aarch64"),
 }
@@ -26,7 +27,7 @@ BUILDS = {
 @functools.cache
 def _command(build):
     compiler, emulator = (part.split() for part in BUILDS[build])
-    for program in (compiler[0], *emulator):
+    for program in (compiler[0], *emulator[:1]):
         require(program)
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder)
