@@ -154,8 +154,14 @@ static int copy_tokens(const EkwsStep *step, int written) {
   const int32_t *source = step->after - written;
   int reach = written < step->top ? written : step->top;
   while (reach && source[reach - 1] == EKWS_DEAD) reach--;
-  for (int plane = 0; plane < step->planes; plane++)
-    memcpy(step->after + plane * step->stride, source + plane * step->stride, (size_t)reach * sizeof *source);
+  /* In whole steps, as the vector code writes: a copy of fixed size needs no call. */
+  for (int state = 0; state < reach; state += EKWS_COST_STEP) {
+    for (int plane = 0; plane < step->planes; plane++) {
+      int32_t tokens[EKWS_COST_STEP];
+      memcpy(tokens, source + plane * step->stride + state, sizeof tokens);
+      memcpy(step->after + plane * step->stride + state, tokens, sizeof tokens);
+    }
+  }
   return reach;
 }
 

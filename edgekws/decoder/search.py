@@ -18,7 +18,7 @@ SLOWEST = 2.5  # times the length of its takes, beyond which a word is given up
 SPARE_FRAMES = 20
 LINKS_A_NODE, MAX_LINKS = 48, 16384
 USUAL_SIZE = 10  # commands
-MANY_CHAINS, NARROWEST_BEAM = 200, 0.4  # beyond so many chains of lone commands, the beam shrinks to this share
+MANY_CHAINS = 120  # of lone commands; beyond that, the beam shrinks in proportion
 TOKENS_A_LINK, SHORT_PHRASE_FRAMES = 3, 750  # where memory is short
 
 
@@ -41,6 +41,7 @@ class SearchSettings:
     unsure_below: float = 0.0
     sure_above: float = 0.0
     pair_odds: float = 3.0
+    least_beam_share: float = 1.0  # that is left among very many commands
 
     def size_offset(self, commands: int) -> float:
         """What a vocabulary of this size adds to every candidate's log2 odds."""
@@ -163,7 +164,7 @@ class Search:
     def _beam_share(self) -> float:
         """Among very many commands only a close fit is accepted, so a path far behind is not worth its work."""
         chains = sum(arc.source == 0 and arc.target not in self._sources for arc in self.arcs)
-        return max(NARROWEST_BEAM, (MANY_CHAINS / max(chains, MANY_CHAINS)) ** 0.5)
+        return max(self._settings.least_beam_share, MANY_CHAINS / max(chains, MANY_CHAINS))
 
     def _chain_records(self) -> np.ndarray:
         """One for each arc."""

@@ -218,3 +218,15 @@ def test_a_wake_word_and_a_command_soon_after_it_vouch_for_each_other(thresholds
 def test_a_wake_word_leaves_the_command_a_first_sound_that_is_like_its_own_last():
     events = wake_then_go((0.3, 0.3), gap=0, shared_frames=4)
     assert events[["start", "end", "accepted"]].tolist() == [(0, 8, True), (8, 16, True)]
+
+
+@pytest.mark.parametrize(
+    ("commands", "least_share", "is_found"), [(120, 0.1, True), (600, 0.1, False), (600, 1.0, True)]
+)
+def test_among_very_many_commands_a_poor_start_is_given_up_if_the_bundle_allows(commands, least_share, is_found):
+    words = [str(number) for number in range(commands)]
+    graph = Graph(tuple(Arc(0, 1 + int(word), word) for word in words), dict(enumerate(words, 1)))
+    _, core = make_core(graph, dict.fromkeys(words, 8), ranks=False, beam=2.0, least_beam_share=least_share)
+    costs = np.full((8, 8 * commands), 1000)
+    costs[range(2, 8), range(2, 8)] = 0
+    assert (0 in run(core, costs)["command"]) == is_found
