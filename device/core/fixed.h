@@ -52,14 +52,20 @@ static inline int ekws_top_bit(uint64_t value) {
 #endif
 }
 
-/* log2(value) in Q10, within 0.001; value is not 0. */
-static inline int32_t ekws_log2(uint64_t value) {
+/* log2(value) in Q15, on a straight line between powers of two; value is not 0. */
+static inline int32_t ekws_rough_log2(uint64_t value) {
   int whole = ekws_top_bit(value);
-  int32_t x = (int32_t)((value << (63 - whole)) >> 48) & 0x7fff;
-  /* log2(1 + x) is close to x + x (1 - x) (0.4228 - 0.1592 x), here in Q15. */
-  int32_t bulge = (((x * (32768 - x)) >> 15) * (13854 - ((5217 * x) >> 15))) >> 15;
-  return whole * 1024 + ((x + bulge + 16) >> 5);
+  return (whole - 1) * 32768 + (int32_t)((value << (63 - whole)) >> 48);
 }
+
+/* Bends that onto the curve, in Q10: log2(1 + x) is close to x + x (1 - x) (0.4228 - 0.1592 x). */
+static inline int32_t ekws_refine_log2(int32_t rough) {
+  int32_t x = rough & 0x7fff, bulge = (((x * (32768 - x)) >> 15) * (13854 - ((5217 * x) >> 15))) >> 15;
+  return (rough + bulge + 16) >> 5;
+}
+
+/* log2(value) in Q10, within 0.001; value is not 0. */
+static inline int32_t ekws_log2(uint64_t value) { return ekws_refine_log2(ekws_rough_log2(value)); }
 
 static inline uint32_t ekws_sqrt(uint64_t value) {
   uint64_t root = 0;

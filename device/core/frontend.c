@@ -169,9 +169,9 @@ static void bin_powers(const EkwsFrontend *frontend, uint64_t *restrict powers) 
 }
 
 /* A triangle's power is a difference of running sums, which may wrap. Loops over its few bins would be slower. */
-static void log_bands(const EkwsFrontend *frontend, int16_t *bands) {
+EKWS_VECTORISED static void log_bands(const EkwsFrontend *frontend, int16_t *bands) {
   uint64_t floor = (uint64_t)frontend->power_floor << (POWER_BITS + RISE_BITS), earlier_rising = 0;
-  int32_t offset = (POWER_BITS + RISE_BITS + frontend->log_centre) * 1024;
+  int32_t offset = (POWER_BITS + RISE_BITS + frontend->log_centre) * 1024, rough[EKWS_BANDS + 1];
   uint64_t totals[POINTS], risings[POINTS], total = 0, rising = 0;
   bin_powers(frontend, totals);
   totals[0] = risings[0] = 0;
@@ -183,8 +183,13 @@ static void log_bands(const EkwsFrontend *frontend, int16_t *bands) {
     int before = frontend->edges[corner] - 1, last = frontend->edges[corner + 1] - 1;
     rising = risings[last] - risings[before];
     uint64_t band = earlier_rising + ((totals[last] - totals[before]) << RISE_BITS) - rising + floor;
-    if (corner) bands[corner - 1] = ekws_saturate(ekws_log2(band | 1) - offset);
+    rough[corner] = ekws_rough_log2(band | 1);
     earlier_rising = rising;
+  }
+  for (int band = 0; band < EKWS_BANDS; band++) {
+    int32_t level = ekws_refine_log2(rough[band + 1]) - offset;
+    level = level < -INT16_MAX ? -INT16_MAX : level;
+    bands[band] = (int16_t)(level > INT16_MAX ? INT16_MAX : level);
   }
 }
 

@@ -35,6 +35,7 @@ typedef struct {
   const int8_t *weights;
   ptrdiff_t steps;
   int is_signed, uses_vnni;
+  int joins_steps; /* two at a time in 16 bits, which saves a multiplication */
 } Shape;
 
 EKWS_AVX2_INLINE void split(Shape shape, const int8_t *values, Input *input) {
@@ -51,9 +52,19 @@ EKWS_AVX2_INLINE void split(Shape shape, const int8_t *values, Input *input) {
   input->shortfall = _mm256_add_epi32(_mm256_shuffle_epi32(total, 0), _mm256_shuffle_epi32(total, 0xaa));
 }
 
+/* Whether the four inputs that would meet in 16 bits are everywhere too small to overflow them, with any weights. */
+EKWS_AVX2_INLINE int may_join_steps(Shape shape, const Input *input) {
+  __m256i ones = _mm256_set1_epi8(1), any = _mm256_setzero_si256();
+#pragma GCC unroll 4
+  for (int step = 0; step < shape.steps; step += 2)
+    any = _mm256_or_si256(any, _mm256_add_epi16(_mm256_maddubs_epi16(input->sizes[step], ones),
+                                                _mm256_maddubs_epi16(input->sizes[step + 1], ones)));
+  return _mm256_testz_si256(any, _mm256_set1_epi16(~255));
+}
+
 /* The sum in eight parts. The empty assembly here and below fixes the order of work, or GCC runs out of registers. */
 EKWS_AVX2_INLINE __m256i one_row(Shape shape, ptrdiff_t row, const Input *input) {
-  __m256i parts = _mm256_setzero_si256();
+  __m256i parts = _mm256_setzero_si256(), pairs = parts;
 #pragma GCC unroll 8
   for (int step = 0; step < shape.steps; step++) {
     __m256i weights = load(shape.weights + 32 * (row * shape.steps + step));
@@ -62,8 +73,10 @@ EKWS_AVX2_INLINE __m256i one_row(Shape shape, ptrdiff_t row, const Input *input)
       ADD_PRODUCTS_VNNI(parts, input->sizes[step], weights);
       continue;
     }
-    __m256i pairs = _mm256_maddubs_epi16(input->sizes[step], weights);
+    pairs = _mm256_add_epi16(pairs, _mm256_maddubs_epi16(input->sizes[step], weights));
+    if (shape.joins_steps && step % 2 == 0) continue;
     parts = _mm256_add_epi32(parts, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+    pairs = _mm256_setzero_si256();
     __asm__("" : "+x"(parts));
   }
   return parts;
@@ -88,18 +101,25 @@ EKWS_AVX2_INLINE void eight_rows(Shape shape, const int32_t *picks, const Input 
   _mm256_storeu_si256((__m256i *)sums, _mm256_add_epi32(total, input->shortfall));
 }
 
+EKWS_AVX2_INLINE void block_of_rows(Shape shape, int first, int rows, const Input *input, int32_t *sums) {
+  static const int32_t in_order[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  shape.weights += 32 * shape.steps * first;
+  for (int row = first; row < first + BLOCK_ROWS && row < rows; row += 8, shape.weights += 8 * 32 * shape.steps)
+    eight_rows(shape, in_order, input, sums + row);
+}
+
 /* A block of rows stays in the nearest cache while every input meets it. */
 EKWS_AVX2_INLINE void all_rows(Shape shape, int rows, const int8_t *inputs, int count, int32_t *sums) {
-  static const int32_t in_order[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  Shape apart = shape;
+  apart.joins_steps = 0;
   for (int first = 0; first < rows; first += BLOCK_ROWS) {
     for (int at = 0; at < count; at++) {
       Input input;
       split(shape, inputs + 32 * shape.steps * at, &input);
-      for (int row = first; row < first + BLOCK_ROWS && row < rows; row += 8) {
-        Shape from_here = shape;
-        from_here.weights += 32 * shape.steps * row;
-        eight_rows(from_here, in_order, &input, sums + at * rows + row);
-      }
+      if (shape.joins_steps && may_join_steps(shape, &input))
+        block_of_rows(shape, first, rows, &input, sums + at * rows);
+      else
+        block_of_rows(apart, first, rows, &input, sums + at * rows);
     }
   }
 }
@@ -114,13 +134,13 @@ EKWS_AVX2_INLINE int has_signs(const int8_t *values, int count) {
 EKWS_AVX2_INLINE void multiply(int vnni, const int8_t *weights, int rows, int columns, const int8_t *inputs, int count,
                                int32_t *restrict sums) {
   if (columns == 128)
-    all_rows((Shape){weights, 4, 1, vnni}, rows, inputs, count, sums);
+    all_rows((Shape){weights, 4, 1, vnni, !vnni}, rows, inputs, count, sums);
   else if (columns == 256 && !has_signs(inputs, count * columns))
-    all_rows((Shape){weights, 8, 0, vnni}, rows, inputs, count, sums);
+    all_rows((Shape){weights, 8, 0, vnni, !vnni}, rows, inputs, count, sums);
   else if (columns == 256)
-    all_rows((Shape){weights, 8, 1, vnni}, rows, inputs, count, sums);
+    all_rows((Shape){weights, 8, 1, vnni, 0}, rows, inputs, count, sums);
   else
-    all_rows((Shape){weights, columns / 32, 1, vnni}, rows, inputs, count, sums);
+    all_rows((Shape){weights, columns / 32, 1, vnni, 0}, rows, inputs, count, sums);
 }
 
 EKWS_AVX2_INLINE void picked_rows(Shape shape, const int32_t *picks, int rows, const int8_t *values, int32_t *sums) {
@@ -132,9 +152,9 @@ EKWS_AVX2_INLINE void picked_rows(Shape shape, const int32_t *picks, int rows, c
 EKWS_AVX2_INLINE void multiply_picked(int vnni, const int8_t *weights, const int32_t *picks, int rows, int columns,
                                       const int8_t *restrict input, int32_t *restrict sums) {
   if (columns == 128)
-    picked_rows((Shape){weights, 4, 1, vnni}, picks, rows, input, sums);
+    picked_rows((Shape){weights, 4, 1, vnni, 0}, picks, rows, input, sums);
   else
-    picked_rows((Shape){weights, columns / 32, 1, vnni}, picks, rows, input, sums);
+    picked_rows((Shape){weights, columns / 32, 1, vnni, 0}, picks, rows, input, sums);
 }
 
 #define DEFINE_KERNELS(name, vnni)                                                                            \

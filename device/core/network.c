@@ -86,23 +86,32 @@ static void add_tap(int32_t *restrict sums, const int8_t *restrict weights, cons
 static int slot_after(const EkwsBlock *block, int slot) { return slot + 1 < block->mix_time.columns ? slot + 1 : 0; }
 
 #ifdef EKWS_AVX2
-/* Sixteen channels at a time. The instruction adds neighbours, so the even channels are also summed alone. */
-EKWS_AVX2 static void add_taps_avx2(const EkwsBlock *block, int32_t *restrict sums) {
+/* The instruction adds neighbours, so the even channels are also summed alone. */
+EKWS_AVX2_INLINE void add_channels(const EkwsBlock *block, int first, int vectors, int32_t *restrict sums) {
   int width = block->mix_time.rows;
-  for (int first = 0; first < width; first += 16) {
-    __m256i both = _mm256_setzero_si256(), even = both;
-    for (int tap = 0, slot = block->oldest; tap < block->mix_time.columns; tap++, slot = slot_after(block, slot)) {
-      const int8_t *bytes = block->mix_time.weights + tap * width + first;
-      __m256i weights = _mm256_cvtepi8_epi16(_mm_loadu_si128((const __m128i *)bytes));
-      __m256i values = _mm256_loadu_si256((const __m256i *)(block->history + slot * width + first));
-      both = _mm256_add_epi32(both, _mm256_madd_epi16(weights, values));
-      even = _mm256_add_epi32(even, _mm256_madd_epi16(_mm256_and_si256(weights, _mm256_set1_epi32(0xffff)), values));
+  __m256i both[4] = {0}, even[4] = {0};
+  for (int tap = 0, slot = block->oldest; tap < block->mix_time.columns; tap++, slot = slot_after(block, slot)) {
+    const __m128i *bytes = (const __m128i *)(block->mix_time.weights + tap * width + first);
+    const __m256i *history = (const __m256i *)(block->history + slot * width + first);
+    for (int i = 0; i < vectors; i++) {
+      __m256i weights = _mm256_cvtepi8_epi16(_mm_loadu_si128(bytes + i)), values = _mm256_loadu_si256(history + i);
+      both[i] = _mm256_add_epi32(both[i], _mm256_madd_epi16(weights, values));
+      weights = _mm256_and_si256(weights, _mm256_set1_epi32(0xffff));
+      even[i] = _mm256_add_epi32(even[i], _mm256_madd_epi16(weights, values));
     }
-    __m256i odd = _mm256_sub_epi32(both, even);
-    __m128i *fours = (__m128i *)(sums + first);
-    _mm256_storeu2_m128i(fours + 2, fours, _mm256_unpacklo_epi32(even, odd));
-    _mm256_storeu2_m128i(fours + 3, fours + 1, _mm256_unpackhi_epi32(even, odd));
   }
+  for (int i = 0; i < vectors; i++) {
+    __m256i odd = _mm256_sub_epi32(both[i], even[i]);
+    __m128i *fours = (__m128i *)(sums + first) + 4 * i;
+    _mm256_storeu2_m128i(fours + 2, fours, _mm256_unpacklo_epi32(even[i], odd));
+    _mm256_storeu2_m128i(fours + 3, fours + 1, _mm256_unpackhi_epi32(even[i], odd));
+  }
+}
+
+EKWS_AVX2 static void add_taps_avx2(const EkwsBlock *block, int32_t *restrict sums) {
+  int first = 0;
+  for (; first + 64 <= block->mix_time.rows; first += 64) add_channels(block, first, 4, sums);
+  for (; first < block->mix_time.rows; first += 16) add_channels(block, first, 1, sums);
 }
 #endif
 
