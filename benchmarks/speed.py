@@ -88,7 +88,7 @@ def main() -> None:
     parser.add_argument("--larger", nargs="*", type=int, default=[100, 1000], help="further sizes, for fixed")
     parser.add_argument("--typed", nargs="*", type=int, default=[USUAL_COMMANDS, 1000], help="sizes of typed commands")
     parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=21)
     arguments = parser.parse_args()
     rows = open_rows(Workload(arguments), arguments)
     for listen, audio in rows.values():

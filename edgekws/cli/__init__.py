@@ -6,6 +6,7 @@ Only the one that runs is imported. In this file, `list` and `eval` may be those
 
 import argparse
 import contextlib
+import gc
 import importlib
 import io
 import logging
@@ -15,6 +16,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import NoReturn
 
 from ..base.errors import EdgeKwsError, InputError
@@ -93,7 +95,7 @@ def _dispatch(words: Sequence[str]) -> int:
     name, *rest = [words[1], "--help"] if words[0] == "help" else words
     if name not in COMMANDS:
         raise InputError(f"there is no command {name!r}{suggestion(name, COMMANDS) or '; see `edgekws --help`'}")
-    module = importlib.import_module(f".{name}", __name__)
+    module = _import_command(name)
     parser = _Parser(
         prog=f"edgekws {name}",
         description=module.__doc__,
@@ -109,6 +111,18 @@ def _dispatch(words: Sequence[str]) -> int:
         except TypeError:  # not every parser can intermix
             raise refusal from None
     return module.run(arguments) or 0
+
+
+def _import_command(name: str) -> ModuleType:
+    """What is imported stays for good, and searching it for garbage would slow the start."""
+    if "numpy" in sys.modules or not gc.isenabled():  # another program calls `main`, and the collector is its own
+        return importlib.import_module(f".{name}", __name__)
+    gc.disable()
+    try:
+        return importlib.import_module(f".{name}", __name__)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _overview() -> str:
