@@ -18,6 +18,7 @@ void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *ar
   decoder->sure_above = ekws_read_number(reader, decoder->unsure_below, INT16_MAX);
   decoder->skip_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->pause_cost = ekws_read_number(reader, 0, INT16_MAX);
+  decoder->hesitation_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->max_pause = ekws_read_number(reader, 0, EKWS_MAX_FRAMES);
   decoder->beam = ekws_read_number(reader, 0, EKWS_DEAD / 2);
   decoder->word_beam = ekws_read_number(reader, 0, EKWS_DEAD / 2);
@@ -42,7 +43,7 @@ void ekws_decoder_reset(EkwsDecoder *decoder) {
   for (int i = 0; i < decoder->graph.node_count; i++) decoder->junctions[i] = (EkwsJunction){dead, dead, EKWS_DEAD, 0, 0};
   for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
   decoder->junctions[0].waiting = fresh;
-  decoder->next_link = 0;
+  decoder->next_link = decoder->pause_left = 0;
   decoder->best_cost = decoder->best_age = 0;
 }
 
@@ -165,12 +166,12 @@ static int copy_tokens(const EkwsStep *step, int written) {
   return reach;
 }
 
-static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t reward) {
+static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t reward, int32_t stay_ceiling) {
   const EkwsGraph *graph = &decoder->graph;
   /* The second beam spares a token that began long after the best one: it may be a new try at the same sentence. */
   int32_t word_limit = decoder->best_cost + second_beam(decoder), *start = make_room(decoder);
   EkwsStep step = {.stride = decoder->capacity, .costs = decoder->costs, .reward = reward,
-                   .skip_cost = decoder->skip_cost, .beam = decoder->beam,
+                   .skip_cost = decoder->skip_cost, .stay_ceiling = stay_ceiling, .beam = decoder->beam,
                    .least_age = is_crowded(decoder) ? 0 : decoder->best_age / 2,
                    .before = decoder->tokens + decoder->first, .after = start};
   for (int index = 0; index < graph->arc_count; index++) {
@@ -208,14 +209,23 @@ static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t rewar
   decoder->best_age = step.best_age;
 }
 
+/* A speaker may stop anywhere for as long as a phrase may pause. After that, what follows is a new utterance. */
+static int32_t hesitation_ceiling(EkwsDecoder *decoder, int32_t speech) {
+  if (2 * speech > EKWS_ONE) decoder->pause_left = decoder->max_pause;
+  if (2 * speech > EKWS_ONE || !decoder->pause_left) return INT16_MAX;
+  decoder->pause_left--;
+  return decoder->hesitation_cost + speech;
+}
+
 void ekws_decoder_apply(EkwsDecoder *decoder, EkwsCosts costs, const EkwsNotes *notes) {
   const EkwsGraph *graph = &decoder->graph;
   int32_t speech = ekws_clamp(notes->speech, 0, EKWS_ONE), fade = decoder->sure_above - decoder->unsure_below;
+  int32_t stay_ceiling = hesitation_ceiling(decoder, speech);
   if (fade) speech = speech * ekws_clamp(notes->confidence - decoder->unsure_below, 0, fade) / fade;
   decoder->links_exhausted = 0;
   for (int node = 1; node < graph->node_count; node++)
     decoder->junctions[node].arriving.cost = decoder->junctions[node].rival_cost = EKWS_DEAD;
-  pass_along_arcs(decoder, costs, decoder->reward * speech / EKWS_ONE);
+  pass_along_arcs(decoder, costs, decoder->reward * speech / EKWS_ONE, stay_ceiling);
   for (int node = 1; node < graph->node_count; node++)
     if (graph->nodes[node].has_exit) join(decoder, &decoder->junctions[node], decoder->pause_cost * speech / EKWS_ONE);
 }

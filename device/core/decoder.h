@@ -35,7 +35,8 @@ typedef struct {
   int32_t unsure_below, sure_above; /* the confidences between which the reward fades in, as noise must not earn it */
   int32_t skip_cost;  /* for passing two states in one frame */
   int32_t pause_cost; /* for a frame of speech between two words of a phrase */
-  int32_t max_pause;  /* frames */
+  int32_t hesitation_cost; /* the most that a silent frame costs a token that stays, so a speaker may stop midway */
+  int32_t max_pause, pause_left; /* frames, and those of them that the present silence has not used */
   int32_t beam;       /* how far a token may fall behind the background */
   int32_t word_beam;  /* and, after its first word, behind the best token, unless that is over twice as old */
   EkwsPass pass;

@@ -20,6 +20,7 @@ const char *ekws_search_set_up(EkwsSearch *search, const void *table, size_t siz
   search->gate = ekws_read_number(&reader, -INT16_MAX, 0);
   search->patience = ekws_read_number(&reader, 0, 1 << 20);
   search->pair_odds = ekws_read_number(&reader, 1, 1 << 20);
+  search->slot_allowance = ekws_read_number(&reader, 0, INT16_MAX);
   search->wake_command = ekws_read_number(&reader, -1, commands - 1);
   search->wake_frames = ekws_read_number(&reader, 0, 1 << 24);
   search->default_thresholds = ekws_read_numbers(&reader, (size_t)commands, 0, EKWS_CERTAIN);
@@ -54,8 +55,13 @@ static void judge_words(const EkwsSearch *search, EkwsEvent *event) {
   evidence[EKWS_MEAN_WORD] = (int16_t)(total / event->word_count);
 }
 
+/* A typed sentence whose other words fit well must not carry a wrong slot through. Spoken words are spared: run
+   together they sound unlike their takes, so one of them is often weak by chance. */
 static int32_t score_of(const EkwsSearch *search, const EkwsEvent *event) {
-  return ekws_score(ekws_verifier_apply(&search->verifier, event->evidence));
+  int32_t log_odds = ekws_verifier_apply(&search->verifier, event->evidence);
+  int32_t weakest = event->evidence[EKWS_WEAKEST_SLOT], most = weakest + search->slot_allowance;
+  int is_limited = search->judges_words && weakest < SURE_WORD && 2 * event->evidence[EKWS_TYPED] > EKWS_ONE;
+  return ekws_score(is_limited && most < log_odds ? most : log_odds);
 }
 
 void ekws_search_score(const EkwsSearch *search, EkwsEvent *event) {

@@ -31,6 +31,7 @@ typedef struct {
   int32_t patience; /* how far an unfinished path may lag behind a candidate and still be waited for */
   int32_t pair_odds; /* by which a wake word and a command beside it raise each other's odds, Q10: scores are
                         calibrated for a word that may come at any time of day */
+  int32_t slot_allowance; /* by how much a typed phrase's log2 odds may exceed those of its weakest slot */
   int wake_command; /* or -1 */
   int wake_frames;
   const int32_t *default_thresholds;

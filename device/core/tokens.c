@@ -37,8 +37,9 @@ static int pass_plain(EkwsStep *step) {
       int32_t skip_total = two_back + (both >> 1) + (is_optional ? 0 : step->skip_cost);
       if (skip_total < total) source = state - 2, paid = both >> 1, passed = both, total = skip_total;
     }
-    int32_t stay_total = own + costs[state] + (stay_costs[state] < 0 ? -stay_costs[state] : stay_costs[state]);
-    if (stay_total < total) source = state, paid = costs[state], passed = 0, total = stay_total;
+    int32_t held = costs[state] < step->stay_ceiling ? costs[state] : step->stay_ceiling;
+    int32_t stay_total = own + held + (stay_costs[state] < 0 ? -stay_costs[state] : stay_costs[state]);
+    if (stay_total < total) source = state, paid = held, passed = 0, total = stay_total;
     total -= step->reward;
     two_back = one_back, one_back = own;
 

@@ -53,6 +53,7 @@ typedef struct {
   ptrdiff_t stride;
   const int32_t *costs; /* of the first `top` states */
   int32_t reward, skip_cost, beam;
+  int32_t stay_ceiling; /* on the cost of a token's own state, if it stays */
   int32_t least_age; /* a younger token is spared by `limit` */
   int32_t best_cost, best_age;
 

@@ -75,13 +75,14 @@ EKWS_AVX2_INLINE Lanes pass_eight(const EkwsStep *step, int state, Lanes *earlie
   Lanes both = add(pick(is_optional, fits, fits_back), fits), half = _mm256_srai_epi32(both, 1);
   Lanes total = add(one_back, fits);
   Lanes skip_total = add(add(two_back, half), _mm256_andnot_si256(is_optional, all(step->skip_cost)));
-  Lanes stay_total = add(add(own, fits), _mm256_abs_epi32(load(step->stay_costs + state)));
+  Lanes held = _mm256_min_epi32(fits, all(step->stay_ceiling));
+  Lanes stay_total = add(add(own, held), _mm256_abs_epi32(load(step->stay_costs + state)));
   Choice choice;
   choice.skips = above(total, skip_total), total = _mm256_min_epi32(total, skip_total);
   choice.stays = above(total, stay_total), total = _mm256_min_epi32(total, stay_total);
   total = _mm256_sub_epi32(total, all(step->reward));
 
-  Lanes paid = pick(_mm256_andnot_si256(choice.stays, choice.skips), half, fits);
+  Lanes paid = pick(choice.stays, held, pick(choice.skips, half, fits));
   Lanes ages = follow(step, state, choice, paid, _mm256_andnot_si256(choice.stays, pick(choice.skips, both, fits)));
   Lanes behind = _mm256_andnot_si256(above(all(step->least_age), ages), above(total, all(step->limit)));
   Lanes allowed = _mm256_and_si256(above(all(step->max_age), ages), above(all(step->top), states));

@@ -17,6 +17,7 @@ from .word_model import Chain, WordModel
 SLOWEST = 2.5  # times the length of its takes, beyond which a word is given up
 SPARE_FRAMES = 20
 LINKS_A_NODE, MAX_LINKS = 48, 16384
+NO_LIMIT = 32767 / tables.ONE  # above any cost or log odds
 USUAL_SIZE = 10  # commands
 MANY_CHAINS = 120  # of lone commands; beyond that, the beam shrinks in proportion
 TOKENS_A_LINK, SHORT_PHRASE_FRAMES = 3, 750  # where memory is short
@@ -42,6 +43,8 @@ class SearchSettings:
     sure_above: float = 0.0
     pair_odds: float = 3.0
     least_beam_share: float = 1.0  # that is left among very many commands
+    hesitation_cost: float = NO_LIMIT
+    slot_allowance: float = NO_LIMIT
 
     def size_offset(self, commands: int) -> float:
         """What a vocabulary of this size adds to every candidate's log2 odds."""
@@ -145,7 +148,7 @@ class Search:
         return tables.pack(
             b"EKWG",
             tables.fixed([settings.reward, settings.unsure_below, settings.sure_above]),
-            tables.fixed([settings.skip_cost, settings.pause_cost]),
+            tables.fixed([settings.skip_cost, settings.pause_cost, settings.hesitation_cost]),
             max_pause,
             tables.fixed([settings.beam * self._beam_share(), settings.word_beam]),
             [min(MAX_LINKS, 1 + links), max_tokens or self.token_count],
@@ -155,7 +158,7 @@ class Search:
             nodes,
             self._arc_records(max_pause, max_age),
             *self._verifier_fields(),
-            tables.fixed([settings.gate, settings.patience, settings.pair_odds]),
+            tables.fixed([settings.gate, settings.patience, settings.pair_odds, settings.slot_allowance]),
             -1 if self.wake_word is None else numbers[self.wake_word],
             round(rules.wake_seconds / FRAME_SECONDS),
             [tables.score_of(rules.thresholds[command]) for command in self.commands],

@@ -31,8 +31,9 @@ def make_core(graph, sizes, ranks, margin=0, optional=None, **changes):
     return search, Core(b"", b"", search.table(rules), ranks)
 
 
-def run(core, costs, confidence=1024):
+def run(core, costs, confidence=1024, silent_frames=slice(0)):
     notes = np.tile([1024, 0, confidence, 0], (len(costs), 1))
+    notes[silent_frames, 0] = 0
     return np.frombuffer(core.feed_costs(np.hstack([notes, costs]).astype(np.int16)) + core.finish(), tables.EVENT)
 
 
@@ -230,3 +231,28 @@ def test_among_very_many_commands_a_poor_start_is_given_up_if_the_bundle_allows(
     costs = np.full((8, 8 * commands), 1000)
     costs[range(2, 8), range(2, 8)] = 0
     assert (0 in run(core, costs)["command"]) == is_found
+
+
+@pytest.mark.parametrize("silent", [1, MAX_PAUSE, MAX_PAUSE + 2])
+@pytest.mark.parametrize("is_speech", [False, True])
+def test_silence_inside_a_word_is_cheap_for_as_long_as_a_phrase_may_pause(silent, is_speech):
+    _, core = make_core(Graph((Arc(0, 1, "a"),), {1: "a"}), {"a": 16}, ranks=True, hesitation_cost=100 / 1024)
+    fitting = np.where(np.eye(16), 0, 2000)
+    stopped = np.tile(np.where(np.arange(16) == 7, 500, 2000), (silent, 1))
+    costs = np.vstack([fitting[:8], stopped, fitting[8:]])
+    [event] = run(core, costs, silent_frames=slice(0) if is_speech else slice(8, 8 + silent))
+    cheap = 0 if is_speech else min(silent, MAX_PAUSE)
+    rewarded = 16 + silent * is_speech
+    assert event["cost"] == silent * STAY + cheap * 100 + (silent - cheap) * 500 - rewarded * REWARD
+
+
+@pytest.mark.parametrize(("slot", "typed", "score"), [("room", 1.0, 0.2), (None, 1.0, 0.8), ("room", 0.0, 0.8)])
+def test_a_typed_phrase_scores_little_more_than_its_weakest_slot(slot, typed, score):
+    chains = {word: Chain(np.full((8, 1), word), np.full(8, STAY / 1024), 1, 0.0, 1.0, typed) for word in "ab"}
+    doubting = Verifier([], [], [], [-3.0]).widened(len(tables.WORD_EVIDENCE))
+    plain = {"margin_frames": 0, "size_penalty": 0, "verifier": Verifier.constant(2.0), "word_verifier": doubting}
+    graph = Graph((Arc(0, 1, "a"), Arc(1, 2, "b", 0, slot, "b" * bool(slot))), {2: "pair"})
+    words = {word: WordModel((chain,), chain.states) for word, chain in chains.items()}
+    search = Search(graph, words, replace(open_model().search, slot_allowance=1, **plain))
+    [event] = run(Core(b"", b"", search.table(Rules({"pair": 0.0})), False), np.where(np.eye(16), 0, 900))
+    assert event["score"] / tables.CERTAIN == pytest.approx(score, abs=0.005)

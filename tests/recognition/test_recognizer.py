@@ -230,3 +230,16 @@ def test_a_missing_or_empty_vocabulary_is_an_error(tmp_path):
     with pytest.raises(ValueError, match="does not exist"):
         Recognizer(Vocabulary(tmp_path / "absent"))
     assert not (tmp_path / "absent").exists()
+
+
+@pytest.mark.parametrize(("seconds", "expected"), [(0.5, ["kitchen lights"]), (1.5, [])])
+def test_a_speaker_may_hesitate_inside_a_command_but_two_utterances_are_not_joined(seconds, expected):
+    def said(speed, pause):
+        words = [speak(word, speed=speed) for word in ("kitchen", "lights")]
+        first, second = (word[loud[0] : loud[-1]] for word in words for loud in [np.flatnonzero(np.abs(word) > 0.02)])
+        audio = np.pad(np.concatenate([first, np.zeros(round(pause * 16000)), second]), 8000)
+        return (audio + np.random.default_rng(0).normal(0, 0.001, len(audio))).astype(np.float32)
+
+    vocabulary = Vocabulary()
+    vocabulary.enroll("kitchen lights", [said(speed, 0) for speed in (135, 150, 165)])
+    assert [found.command for found in hear(Recognizer(vocabulary), said(145, seconds))] == expected
