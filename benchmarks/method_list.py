@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+ENGLISH = "english-"
+
 
 @dataclass(frozen=True)
 class Row:
@@ -37,6 +39,10 @@ def _steps(first: Row, *changes: tuple[str, dict[str, str]]) -> list[Row]:
     return rows
 
 
+def _on_english(*rows: Row) -> list[Row]:
+    return [replace(row, training=f"{ENGLISH}100") for row in rows]
+
+
 def _on_sentences(*rows: Row) -> list[Row]:
     return [replace(row, training="sentences") for row in rows]
 
@@ -47,6 +53,7 @@ NARROW_LDA = "[{mfcc: {coefficients: 12, highest_hz: 4000}}, {lda: {context: 4, 
 ENCODER_TANDEM = "[encoder-phones, log, klt]"
 STREAMS = "[{streams: [[mfcc, level-slope, deltas], [plp, level-slope, deltas], [autocorrelation, deltas]]}]"
 SHARED_VARIANCE = _units("components: 1, smoothing: 100000")
+LARGE_UNITS = "components: 16, smoothing: 0, standardised: false, switch_penalty: 2"
 AS_RECORDED = "disturbed: 0, every_take: true"
 
 PUBLISHED = Row(
@@ -80,6 +87,7 @@ THREE_TAKES = {
         replace(PUBLISHED, title="Units as published, 2 speakers", training="arabic-2"),
         replace(PUBLISHED, title="4 speakers", training="arabic-4"),
         replace(PUBLISHED, title="9 speakers"),
+        *(replace(PUBLISHED, title=f"{n} English words, 100 speakers", training=f"{ENGLISH}100-{n}") for n in (4, 8)),
     ],
     "steps": _steps(
         PUBLISHED,
@@ -106,38 +114,41 @@ THREE_TAKES = {
     "encoder": [PORTABLE, Row("`encoder-units`", "[encoder-embeddings]", "encoder-units", training="arabic-2")],
 }
 
-# One and three takes in all scenarios: on Arabic, and for models of sentences on Mandarin too.
+# One and three takes. Models of English words are tested on those, and models of sentences on Arabic and Mandarin.
 ALL_SCENARIOS = {
-    "labelling": [
+    "examples": [
+        replace(PUBLISHED_DTW, training=f"{ENGLISH}10"),
+        *(replace(PUBLISHED, title=f"Units, {n} speakers a word", training=f"{ENGLISH}{n}") for n in (10, 30, 100)),
+    ],
+    "labelling": _on_english(
         Row("LBG", MFCC, "lbg"),
         Row("Free", MFCC, "free", against=-1),
         replace(UNITS, title="Word-constrained", against=-1),
         Row("the same, exact search", MFCC, _units("search: exact"), against=-1),
-    ],
-    "clustering": [
-        Row("LBG", PUBLISHED.features, "lbg"),
-        Row("Free", PUBLISHED.features, "free", against=-1),
-        Row("LBG, not standardised", PUBLISHED.features, "{lbg: {standardised: false}}"),
-        Row("Free, not standardised", PUBLISHED.features, "{free: {standardised: false}}", against=-1),
-    ],
-    "segments": [
+    ),
+    "clustering": _on_english(
+        replace(PUBLISHED, title="LBG", states=f"{{lbg: {{{LARGE_UNITS}}}}}"),
+        replace(PUBLISHED, title="Free", states=f"{{free: {{{LARGE_UNITS}}}}}", against=-1),
+        replace(PUBLISHED, title="Word-constrained", against=-1),
+    ),
+    "segments": _on_english(
         Row("Unsupervised", MFCC, "unsupervised-segments"),
         Row("Centroid-aligned", MFCC, "centroid-aligned-segments"),
         Row("Joint", MFCC, "joint-segments"),
-    ],
-    "voicing": [
+    ),
+    "voicing": _on_english(
         Row("LDA of MFCC", "[mfcc, level-slope, lda]"),
         _with("with autocorrelation", "autocorrelation"),
         _with("with AMDF", "amdf"),
         _with("with the harmonic product spectrum", "harmonic-product"),
         _with("with the spectrum derivative", "spectrum-derivative"),
         _with("with autocorrelation and spectrum derivative", "autocorrelation, spectrum-derivative"),
-    ],
-    "combination": [
+    ),
+    "combination": _on_english(
         replace(UNITS, title="MFCC"),
         Row("PLP", "[plp, level-slope, deltas]"),
         Row("Log-linear mix of MFCC, PLP and voicing", STREAMS, against=-1),
-    ],
+    ),
     "verification": _on_sentences(
         _templates("MFCC, Euclidean", MFCC, "euclidean"),
         MFCC_MLP,
@@ -155,6 +166,10 @@ ALL_SCENARIOS = {
         _templates("Reverse KL", PHONES, "reverse-kl"),
         _templates("Symmetric KL", PHONES, "symmetric-kl"),
         replace(_templates("Weighted KL", PHONES, "weighted-kl"), against=-1),
+    ),
+    "divergences-ceiling": _on_sentences(
+        _templates("Symmetric KL", "[encoder-phones]", "symmetric-kl"),
+        _templates("Weighted KL", "[encoder-phones]", "weighted-kl"),
     ),
 }
 TYPED = {"typed": SPELLED, "typed-ceiling": replace(SPELLED, features="[encoder-phones]")}

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 os.environ.setdefault("TQDM_DISABLE", "1")
 
 import numpy as np
-from method_list import ALL_SCENARIOS, DETECTORS, THREE_TAKES, TYPED, Row
+from method_list import ALL_SCENARIOS, DETECTORS, ENGLISH, THREE_TAKES, TYPED, Row
 from method_tables import print_table
 from method_trials import Draw, Judge, Marks, WordSet, draw, mark, use_compiled_searches, word_set
 from spoken_words import DIGITS
@@ -37,6 +37,7 @@ ENGLISH_EXAMPLES = 30  # of each word, each by another speaker
 TEST_SPEAKERS = 6
 TAKES_A_RUN = 3  # of each Arabic word and speaker
 VOCABULARIES = 6  # for each set and scenario; twice as many where only three takes are tried
+ENGLISH_VOCABULARIES = 30  # they all have the same words, by other speakers
 DETECTOR_PARTS = 5  # of the test speech, which stand in for vocabularies
 LEAST_FRAMES = 20  # of a feature in such a part
 WAYS = {"Text and one take": (True, True), "One take": (False, True), "Text": (True, False)}
@@ -51,6 +52,16 @@ class Line(NamedTuple):
 
 def part_of(words: WordSet, names: list[str], speakers: list[str]) -> WordSet:
     return {word: {speaker: words[word][speaker] for speaker in speakers} for word in names}
+
+
+def _by_speakers(words: WordSet) -> tuple[WordSet, WordSet]:
+    """For training, and a quarter of the speakers for tests."""
+    testers = set(sorted({speaker for by_speaker in words.values() for speaker in by_speaker})[::4])
+    training, tests = (
+        {word: {who: paths for who, paths in own.items() if (who in testers) == is_test} for word, own in words.items()}
+        for is_test in (False, True)
+    )
+    return training, tests
 
 
 def link_words(words: WordSet, folder: Path) -> None:
@@ -76,6 +87,7 @@ class Bench:
             "digits": digits,
             "Mandarin": part_of(mandarin, sorted(mandarin), sorted(mandarin[min(mandarin)])[:TEST_SPEAKERS]),
         }
+        self._english_training, self._english_tests = _by_speakers(word_set(arguments.speech_commands))
         if arguments.split:
             link_words(self._arabic_training, arguments.split / "training")
             link_words(self._tests["Arabic"], arguments.split / "suite" / "words" / "arabic")
@@ -83,13 +95,20 @@ class Bench:
                 (arguments.split / "suite" / name).symlink_to((arguments.data / name).resolve())
 
     def _recordings(self, training: str, rng: np.random.Generator) -> Iterator[Recording]:
-        """`arabic-2` has two of the Arabic speakers."""
+        """`arabic-2` has two Arabic speakers, `english-10` ten for each word, and `english-10-4` only four words."""
         if training == "sentences":
             for locale in LOCALES:
                 yield from list_corpus(self._arguments.common_voice / locale)
             for word, by_speaker in word_set(self._arguments.speech_commands).items():
                 for who, paths in list(by_speaker.items())[:ENGLISH_EXAMPLES]:
                     yield Recording(paths[0], who, "en", word, True)
+        elif training.startswith(ENGLISH):
+            speaker_count, _, word_count = training.removeprefix(ENGLISH).partition("-")
+            words = sorted(self._english_training)
+            for word in rng.permutation(words)[: int(word_count)].tolist() if word_count else words:
+                by_speaker = self._english_training[word]
+                for who in rng.permutation(sorted(by_speaker))[: int(speaker_count)].tolist():
+                    yield Recording(by_speaker[who][0], who, "", word, True)
         else:
             speakers = rng.permutation(sorted(self._arabic_training[min(self._arabic_training)])).tolist()
             count = training.removeprefix("arabic-")
@@ -113,12 +132,14 @@ class Bench:
         recipe = parse_recipe(parse_yaml(row.recipe, "method_list.py"))
         judge = self._judge(row.training, run, replace(recipe, rank=STREAMING))
         enrol = judge.whole_word if recipe.rank == WHOLE_WORD else judge.streaming
+        if row.training.startswith(ENGLISH) and not three_takes:
+            return mark(list(draw(self._english_tests, ENGLISH_VOCABULARIES, pooled_only=True)), enrol)
         columns: Marks = {}
         for name, words in self._tests.items():
             if three_takes:
                 marks = mark([trial for trial in draw(words, 2 * VOCABULARIES) if "same3" in trial.tests], enrol)
                 columns |= {f"{name} {scenario[:-1]}": counts for scenario, counts in marks.items()}
-            elif name == "Arabic" or (name, row.training) == ("Mandarin", "sentences"):
+            elif name != "digits":
                 for scenario, counts in sorted(mark(list(draw(words, VOCABULARIES)), enrol).items(), key=_by_scenario):
                     columns[scenario] = columns.get(scenario, []) + counts
         return columns
