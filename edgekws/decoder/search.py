@@ -19,7 +19,7 @@ SPARE_FRAMES = 20
 LINKS_A_NODE, MAX_LINKS = 48, 16384
 NO_LIMIT = 32767 / tables.ONE  # above any cost or log odds
 USUAL_SIZE = 10  # commands
-MANY_CHAINS = 120  # of lone commands; beyond that, the beam shrinks in proportion
+MANY_CHAINS = 120  # of lone commands; beyond that, the beam shrinks
 TOKENS_A_LINK, SHORT_PHRASE_FRAMES = 3, 750  # where memory is short
 
 
@@ -167,7 +167,7 @@ class Search:
     def _beam_share(self) -> float:
         """Among very many commands only a close fit is accepted, so a path far behind is not worth its work."""
         chains = sum(arc.source == 0 and arc.target not in self._sources for arc in self.arcs)
-        return max(self._settings.least_beam_share, MANY_CHAINS / max(chains, MANY_CHAINS))
+        return max(self._settings.least_beam_share, (MANY_CHAINS / max(chains, MANY_CHAINS)) ** 1.3)
 
     def _chain_records(self) -> np.ndarray:
         """One for each arc."""

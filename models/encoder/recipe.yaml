@@ -23,7 +23,7 @@ bundle:
   word_models: {stay_cost: 0.12, pause_stay_cost: 0.03, alike_above: 0.5}
   typed_words: {slowness_alone: 1.0, slowness_in_phrase: 0.7, stay_cost: 0.08, same_above: 0.95}
   search: {reward: 0.26, unsure_below: 0.45, sure_above: 0.95, skip_cost: 0.04, pause_cost: 0.15,
-           hesitation_cost: 0.1, word_cost: 0.1, beam: 2.0, least_beam_share: 0.12, word_beam: 5.0, gate: -0.03,
+           hesitation_cost: 0.1, word_cost: 0.1, beam: 2.0, least_beam_share: 0.06, word_beam: 3.5, gate: -0.03,
            patience: 1.0, slot_allowance: 1.25, size_penalty: 0.25}
 calibration:
   users: 1400          # simulated; most have two vocabularies, which hear the same scenes
