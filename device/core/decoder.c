@@ -211,8 +211,11 @@ static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t rewar
 
 /* A speaker may stop anywhere for as long as a phrase may pause. After that, what follows is a new utterance. */
 static int32_t hesitation_ceiling(EkwsDecoder *decoder, int32_t speech) {
-  if (2 * speech > EKWS_ONE) decoder->pause_left = decoder->max_pause;
-  if (2 * speech > EKWS_ONE || !decoder->pause_left) return INT16_MAX;
+  if (2 * speech > EKWS_ONE) {
+    decoder->pause_left = decoder->max_pause;
+    return INT16_MAX;
+  }
+  if (!decoder->pause_left) return INT16_MAX;
   decoder->pause_left--;
   return decoder->hesitation_cost + speech;
 }

@@ -36,6 +36,12 @@ static inline int32_t ekws_clamp(int64_t value, int32_t low, int32_t high) {
 
 static inline int16_t ekws_saturate(int64_t value) { return (int16_t)ekws_clamp(value, -INT16_MAX, INT16_MAX); }
 
+/* The same from 32 bits, in a form that compilers vectorise. */
+static inline int16_t ekws_saturate32(int32_t value) {
+  value = value < -INT16_MAX ? -INT16_MAX : value;
+  return (int16_t)(value > INT16_MAX ? INT16_MAX : value);
+}
+
 /* value / 2^shift, rounded; shift is at least 1. */
 static inline int64_t ekws_round_shift(int64_t value, int shift) {
   return (value + ((int64_t)1 << (shift - 1))) >> shift;

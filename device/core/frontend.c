@@ -186,11 +186,7 @@ EKWS_VECTORISED static void log_bands(const EkwsFrontend *frontend, int16_t *ban
     rough[corner] = ekws_rough_log2(band | 1);
     earlier_rising = rising;
   }
-  for (int band = 0; band < EKWS_BANDS; band++) {
-    int32_t level = ekws_refine_log2(rough[band + 1]) - offset;
-    level = level < -INT16_MAX ? -INT16_MAX : level;
-    bands[band] = (int16_t)(level > INT16_MAX ? INT16_MAX : level);
-  }
+  for (int band = 0; band < EKWS_BANDS; band++) bands[band] = ekws_saturate32(ekws_refine_log2(rough[band + 1]) - offset);
 }
 
 void ekws_frontend_hop(EkwsFrontend *frontend, const int16_t *samples, int16_t bands[EKWS_BANDS]) {

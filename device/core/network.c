@@ -133,11 +133,7 @@ static void mix_time(EkwsBlock *block, const int16_t *input, int16_t *output) {
 }
 
 EKWS_VECTORISED static void add_branch(int16_t *restrict trunk, const int16_t *restrict branch, int width) {
-  for (int i = 0; i < width; i++) {
-    int32_t sum = trunk[i] + branch[i];
-    sum = sum < -INT16_MAX ? -INT16_MAX : sum;
-    trunk[i] = (int16_t)(sum > INT16_MAX ? INT16_MAX : sum);
-  }
+  for (int i = 0; i < width; i++) trunk[i] = ekws_saturate32(trunk[i] + branch[i]);
 }
 
 const int16_t *ekws_network_apply(EkwsNetwork *network, const int16_t *features, int count) {
