@@ -41,9 +41,14 @@ class Inspection:
     def levels(self) -> np.ndarray:
         return _levels(self.pcm)
 
-    def kept_part(self) -> str:
+    @property
+    def seconds(self) -> tuple[float, float]:
+        """Where the command starts and ends in the clip."""
         start, stop = (max(0, frame - LEAD_FRAMES) * FRAME_SECONDS for frame in (self.spoken.start, self.spoken.stop))
-        return f"{start:.1f} to {stop:.1f} s"
+        return round(start, 2), round(stop, 2)
+
+    def kept_part(self) -> str:
+        return "{:.1f} to {:.1f} s".format(*self.seconds)
 
     def isolated(self) -> tuple[np.ndarray, slice]:
         """The samples and the spoken frames that a word model is built from.
@@ -131,6 +136,13 @@ def _is_clipped(clip: np.ndarray, spoken_samples: int) -> bool:
     """Whether many samples lie at the highest or the lowest value, measured from the DC offset."""
     swings = np.abs(np.clip(clip, -1, 1) - np.median(clip))
     return swings.max() > 0.25 and np.sum(swings > 0.98 * swings.max()) > max(40, CLIPPED_SHARE * spoken_samples)
+
+
+def spoken_between(clip: np.ndarray, start: float, end: float) -> Inspection:
+    """For a word whose place in the clip is known, in seconds."""
+    pcm = prepare(clip)
+    first, last = (min(LEAD_FRAMES + round(seconds / FRAME_SECONDS), len(pcm) // FRAME - 1) for seconds in (start, end))
+    return Inspection(pcm, slice(first, max(last, first + 1)), ())
 
 
 def reinspect(clip: np.ndarray, model: Model) -> Inspection:

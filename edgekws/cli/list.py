@@ -27,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     parts = parts_of(Vocabulary(arguments.vocabulary))
-    entries = parts.existing_index().entries
+    index = parts.existing_index()
+    entries = index.entries
     try:
         settings = parts.settings()
     except InputError as error:  # the list is what one needs to put the settings right
@@ -61,6 +62,9 @@ def run(arguments: argparse.Namespace) -> None:
                 print(f"{name}  (phrase{'' if threshold is None else f'; threshold {threshold:g}'})")
     elif phrases and not arguments.json:
         note("phrases in settings.yaml: " + ", ".join(phrases))
+    if not arguments.json:
+        for name, entry in index.confirmed.items():
+            print(f"{name}  (confirmed; {counted(len(entry.takes), 'take')})")
 
 
 def _summary(entry: Entry, threshold: float | None) -> str:

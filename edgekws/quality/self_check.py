@@ -13,6 +13,7 @@ from ..vocabulary.store import Entry, Take
 from ..vocabulary.vocabulary import Vocabulary, parts_of
 from ..vocabulary.words import build_word
 from .bench import Bench
+from .corrections import harmful_corrections
 from .findings import Finding
 from .wording import pronunciations_in, wording_advice
 
@@ -67,6 +68,7 @@ def check_vocabulary(vocabulary: Vocabulary, threshold: float, backend: str) -> 
         *_confusable_pairs(snapshot, trials),
         *_weak_takes(parts, snapshot, spoken, trials),
         *_few_takes(result for name, result in results.items() if name not in pronunciations),
+        *harmful_corrections(parts, threshold),
     ]
     ipa = {word: [way.ipa for way in ways] for word, ways in pronunciations.items()}
     return Check(list(results.values()), findings, wording, ipa)

@@ -17,14 +17,30 @@ LINE_WIDTH = 100  # up to which a list is written on one line
 def set_threshold(path: Path, name: str, threshold: float | None) -> None:
     """The caller holds the vocabulary's lock."""
     text, encoding = read_text(path) if path.exists() else ("", "utf-8")
-    if (edited := _with_threshold(text, str(path), name, threshold)) != text:
+    value = None if threshold is None else repr(threshold)
+    if (edited := _with_option(text, str(path), name, "threshold", value)) != text:
         write_atomically(path.resolve(), edited.encode(encoding))
 
 
 def without_command(text: str, source: str, name: str) -> str:
-    """The text without a removed command's threshold. A phrase of the same name keeps it."""
+    """The text without a removed command's `threshold` and `alone`. A phrase of the same name keeps them."""
     phrases = parse_yaml(text, source).entries().get("phrases")
-    return text if phrases and name in phrases.entries() else _with_threshold(text, source, name, None)
+    if phrases and name in phrases.entries():
+        return text
+    return _with_option(_with_option(text, source, name, "threshold", None), source, name, "alone", None)
+
+
+def with_command_renamed(text: str, source: str, name: str, new_name: str) -> str:
+    """The text with a command's own settings under its new name."""
+    root = parse_yaml(text, source)
+    if not _holds(root, ("commands", name)):
+        return text
+    entry, content = root.entries()["commands"].entries()[name], root.plain()
+    start, end = (entry.key or entry).span
+    content["commands"][new_name] = content["commands"].pop(name)
+    if not _means(edited := text[:start] + _spelled(new_name) + text[end:], content):
+        raise InputError(f"{source}: its layout or an alias keeps {name!r} from being renamed; edit it")
+    return edited
 
 
 def with_entries(text: str, source: str, section: str, entries: Mapping[str, Any]) -> str:
@@ -78,16 +94,13 @@ def _scalar(text: str) -> str:
     return "'" + text.replace("'", "''") + "'" if text.isprintable() else json.dumps(text)
 
 
-def _with_threshold(text: str, source: str, name: str, threshold: float | None) -> str:
-    root, keys = parse_yaml(text, source), ("commands", name, "threshold")
-    value = None if threshold is None else repr(threshold)
+def _with_option(text: str, source: str, name: str, option: str, value: str | None) -> str:
+    root, keys = parse_yaml(text, source), ("commands", name, option)
     if value is None and not _holds(root, keys):
         return text
     edited = _removed(text, root, keys) if value is None else _assigned(text, root, keys, value)
     if not _means(edited, _changed(root.plain(), keys, value)):
-        raise InputError(
-            f"{source}: its layout or an alias keeps the threshold of {name!r} from being changed; edit it"
-        )
+        raise InputError(f"{source}: its layout or an alias keeps the {option} of {name!r} from being changed; edit it")
     return edited
 
 

@@ -30,17 +30,21 @@ class MemorySettings:
         else:
             self._thresholds[name] = threshold
 
-    def begin_removal(self, name: str) -> None:
+    def begin_removal(self, name: str, entries: Mapping[str, Entry]) -> None:
         self.set_threshold(name, None)
+
+    def begin_renaming(self, name: str, new_name: str, entries: Mapping[str, Entry]) -> None:
+        self.set_threshold(new_name, self._thresholds.pop(name, None))
 
     def finish_removal(self, entries: Mapping[str, Entry]) -> None:
         pass
 
 
 class FolderSettings:
-    """Removing a command changes both the index and settings.yaml, and a kill may fall between the two writes.
+    """Removing or renaming a command changes both the index and settings.yaml, and a kill may fall between the writes.
 
-    So a note names the command first. Once the index lacks it, its threshold counts as gone, edited out or not.
+    So a note names the command first, with any new name on a second line. Once the index lacks the command, the
+    settings count as changed, edited or not.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -49,16 +53,32 @@ class FolderSettings:
     def read(self, entries: Mapping[str, Entry]) -> Settings:
         self._refuse_misnamed()
         if pending := self._pending_edit(entries):
-            return parse_settings(parse_yaml(pending[0], str(self._path)), entries)
+            return self._parse(pending[0], entries)
         return read_settings(self._path, entries)
 
     def set_threshold(self, name: str, threshold: float | None) -> None:
         self._refuse_misnamed()
         settings_editor.set_threshold(self._path, name, threshold)
 
-    def begin_removal(self, name: str) -> None:
-        if self._path.exists():
+    def begin_removal(self, name: str, entries: Mapping[str, Entry]) -> None:
+        """`entries` are those that are left. A word that stays as a typed one keeps its settings."""
+        try:
+            read_settings(self._path, entries)
+        except InputError:
             write_atomically(self._note, name.encode())
+
+    def read_without(self, name: str, entries: Mapping[str, Entry]) -> Settings:
+        """As they would be after a removal that leaves `entries`."""
+        try:
+            return self.read(entries)
+        except InputError:
+            return self._parse(self._edited(name, None)[0], entries)
+
+    def begin_renaming(self, name: str, new_name: str, entries: Mapping[str, Entry]) -> None:
+        """`entries` have the new name. Raises if the settings could not be used with it."""
+        if self._path.exists():
+            self._parse(self._edited(name, new_name)[0], entries)
+            write_atomically(self._note, f"{name}\n{new_name}".encode())
 
     def finish_removal(self, entries: Mapping[str, Entry]) -> None:
         if self._note.exists():
@@ -73,11 +93,19 @@ class FolderSettings:
                 if MISNAMED.fullmatch(path.name) and path.is_file():
                     raise InputError(f"{path}: rename this file to {FILE_NAME}")
 
+    def _parse(self, text: str, entries: Mapping[str, Entry]) -> Settings:
+        return parse_settings(parse_yaml(text, str(self._path)), entries)
+
     def _pending_edit(self, entries: Mapping[str, Entry]) -> tuple[str, str] | None:
-        """The file's text without the threshold of a command that has gone, and its encoding."""
         with contextlib.suppress(OSError, InputError):  # faulty settings must not stand in the way of a change
-            if (name := self._note.read_text("utf-8", "replace")) not in entries:
-                text, encoding = read_text(self._path)
-                if (edited := settings_editor.without_command(text, str(self._path), name)) != text:
-                    return edited, encoding
+            name, _, new_name = self._note.read_text("utf-8", "replace").partition("\n")
+            if name not in entries and (edit := self._edited(name, new_name)) != read_text(self._path):
+                return edit
         return None
+
+    def _edited(self, name: str, new_name: str | None) -> tuple[str, str]:
+        """The file's text once a command is renamed or gone, and its encoding."""
+        text, encoding = read_text(self._path)
+        if new_name:
+            return settings_editor.with_command_renamed(text, str(self._path), name, new_name), encoding
+        return settings_editor.without_command(text, str(self._path), name), encoding

@@ -8,7 +8,7 @@ import numpy as np
 from ..acoustic.common_part import with_common_part
 from ..acoustic.encoder import EncoderModel
 from ..acoustic.model import Model, open_model
-from ..acoustic.takes import Inspection, reinspect
+from ..acoustic.takes import Inspection, reinspect, spoken_between
 from ..base.errors import InputError
 from ..decoder.dtw import likenesses
 from .parts import Parts
@@ -49,6 +49,7 @@ def comparing_encoder(model: Model) -> EncoderModel:
 
 def _inspect_stored(parts: Parts, name: str, entry: Entry, take: Take) -> Inspection:
     try:
-        return reinspect(parts.store.clip(take), parts.model)
+        clip = parts.store.clip(take)
+        return spoken_between(clip, *take.words[0][1:]) if take.words else reinspect(clip, parts.model)
     except InputError as error:
         raise InputError(f"take {entry.takes.index(take) + 1} of {name!r}: {error}") from error

@@ -26,7 +26,7 @@ from ..base.files import UNFINISHED, locked, parse_versioned_json, write_atomica
 from ..base.names import clean_name
 from ..text.phones import phones_of
 
-FORMAT = 2  # 1 is written unless a take has readings
+FORMAT = 3  # the lowest that holds the vocabulary is written: 2 adds readings, and 3 confirmed speech
 INDEX = "vocabulary.json"
 TAKE_ID = re.compile(r"[0-9a-f]{24}")
 
@@ -38,6 +38,7 @@ class Take:
     text: str | None = None  # if it was typed
     ipa: str | None = None  # and its likeliest pronunciation
     readings: tuple[tuple[str, str], ...] = ()  # if it is only a text, with no file: IPA and espeak-ng's voice
+    words: tuple[tuple[str, float, float], ...] = ()  # if it is confirmed speech: each word, its start and its end
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,18 @@ class Entry:
 class Index:
     entries: dict[str, Entry] = field(default_factory=dict)
     model: str | None = None  # the bundle's folder, unless it is the default
+    confirmed: dict[str, Entry] = field(default_factory=dict)  # by what was said; they teach words, and add no command
 
     @property
     def commands(self) -> list[str]:
         return [name for name, entry in self.entries.items() if not entry.counter_example]
 
     def copy(self) -> "Index":
-        return Index(dict(self.entries), self.model)
+        return Index(dict(self.entries), self.model, dict(self.confirmed))
+
+    def holder(self, name: str) -> dict[str, Entry]:
+        """The entries, unless only confirmed speech has this name."""
+        return self.confirmed if name in self.confirmed and name not in self.entries else self.entries
 
 
 def take_id(clip: np.ndarray) -> str:
@@ -161,6 +167,17 @@ class FolderStore:
                 path.unlink(missing_ok=True)
 
 
+class DraftStore(MemoryStore):
+    """Reads as another store does, with some clips that are not saved there."""
+
+    def __init__(self, saved: MemoryStore | FolderStore, clips: dict[str, np.ndarray]) -> None:
+        super().__init__()
+        self._saved, self._index, self._clips = saved, saved.index(), clips
+
+    def clip(self, take: Take) -> np.ndarray:
+        return self._clips[take.id] if take.id in self._clips else self._saved.clip(take)
+
+
 def wav_bytes(clip: np.ndarray) -> bytes:
     """A lossless WAV file: 16-bit if that holds the clip exactly, else floating point."""
     import soundfile
@@ -179,17 +196,21 @@ def _take_ids(entries: Iterable[Entry]) -> set[str]:
 
 def _dropped_takes(before: Index, after: Index) -> set[str]:
     changed = _take_ids(entry for name, entry in before.entries.items() if after.entries.get(name) is not entry)
-    return changed and changed - _take_ids(after.entries.values())
+    changed |= _take_ids(before.confirmed.values())
+    return changed and changed - _take_ids([*after.entries.values(), *after.confirmed.values()])
 
 
 def _parse_take(fields: dict[str, Any]) -> Take:
     fields = dict(fields)
     readings = tuple((ipa + "", voice + "") for ipa, voice in fields.pop("readings", ()))  # fails unless they are text
-    take = Take(**fields, readings=readings)
+    words = tuple((clean_name(word), float(start), float(end)) for word, start, end in fields.pop("words", ()))
+    take = Take(**fields, readings=readings, words=words)
     if not all(isinstance(value, str | None) for value in fields.values()) or not TAKE_ID.fullmatch(take.id):
         raise ValueError(f"the take {take.id!r}")
     if readings and not (take.text and all(phones_of(ipa) for ipa, _ in readings)):
         raise ValueError(f"the readings of the take {take.id!r}")
+    if not all(0 <= start < end <= MAX_TAKE_SECONDS for _, start, end in words):
+        raise ValueError(f"the words of the take {take.id!r}")
     return take if take.speaker is None else replace(take, speaker=clean_name(take.speaker))
 
 
@@ -203,6 +224,11 @@ def _parse_index(content: dict[str, Any]) -> Index:
         if name in index.entries or not takes or not isinstance(command["counter_example"], bool):
             raise ValueError(f"the command {name!r}")
         index.entries[name] = Entry(takes, command["counter_example"])
+    for said in content.get("confirmed", ()):
+        name, takes = clean_name(said["name"]), tuple(map(_parse_take, said["takes"]))
+        if name in index.confirmed or not takes or not all(take.words for take in takes):
+            raise ValueError(f"the confirmed {name!r}")
+        index.confirmed[name] = Entry(takes)
     return index
 
 
@@ -214,5 +240,9 @@ def _index_bytes(index: Index) -> bytes:
         f'"takes": {entry.takes_json}}}'
         for name, entry in index.entries.items()
     )
-    version = FORMAT if any('"readings": [' in entry.takes_json for entry in index.entries.values()) else 1
-    return f'{{"format": {version}, "model": {json.dumps(index.model)}, "commands": [\n{commands}\n]}}\n'.encode()
+    sections = f'"commands": [\n{commands}\n]'
+    version = 2 if any('"readings": [' in entry.takes_json for entry in index.entries.values()) else 1
+    if index.confirmed:
+        lines = (f' {{"name": {quote(name)}, "takes": {entry.takes_json}}}' for name, entry in index.confirmed.items())
+        sections, version = sections + ', "confirmed": [\n' + ",\n".join(lines) + "\n]", 3
+    return f'{{"format": {version}, "model": {json.dumps(index.model)}, {sections}}}\n'.encode()

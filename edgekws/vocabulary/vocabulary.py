@@ -67,12 +67,19 @@ class Vocabulary:
         return text_enrolment.enroll_text(self._parts, name, text, language, bool(counter_example))
 
     def confirm(self, detection: Detection) -> list[str]:
-        """Add the audio of a recent detection or near miss to its command as a take, and return warnings."""
-        return verdicts.learn(self._parts, detection, is_right=True)[1]
+        """Learn its words from the audio of a recent detection or near miss, and return warnings.
+
+        A correction that would silence something else is not kept, and a warning says so.
+        """
+        return self._correct(detection, is_right=True)
 
     def reject(self, detection: Detection) -> list[str]:
-        """Keep the audio of a recent detection as a counter-example, and return warnings."""
-        return verdicts.learn(self._parts, detection, is_right=False)[1]
+        """Keep the audio of a recent detection as a counter-example, on the terms of `confirm`. Returns warnings."""
+        return self._correct(detection, is_right=False)
+
+    def undo(self, detection: Detection) -> None:
+        """Take back what `confirm` or `reject` kept of this detection, if they kept anything."""
+        verdicts.undo(self._parts, detection)
 
     def remove(self, name: str, take: int | None = None) -> list[str]:
         """Remove a command with its threshold, or only one of its takes, counted from 1.
@@ -84,6 +91,11 @@ class Vocabulary:
     def set_threshold(self, name: str, threshold: float | None) -> None:
         """Give a command or a phrase a threshold of its own, from 0 to 1, or with None take it away."""
         thresholds.set_threshold(self._parts, clean_name(name), threshold)
+
+    def _correct(self, detection: Detection, is_right: bool) -> list[str]:
+        from ..quality.corrections import correct  # it tries them out with a recognizer, which is built on this class
+
+        return correct(self._parts, detection, is_right).warnings
 
 
 def parts_of(vocabulary: Vocabulary) -> Parts:

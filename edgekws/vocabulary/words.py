@@ -2,7 +2,8 @@
 
 import contextlib
 import itertools
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..acoustic.model import ReadsPhones, reads_text
@@ -16,8 +17,10 @@ from ..text.pronouncing import Pronunciations, distinct, pronounce
 from ..text.sounds import Pronunciation
 from .parts import Parts
 from .spoken_parts import inspect_together
-from .store import Entry, Take
+from .store import Entry, Index, Take
 from .typed import synthesise
+
+MAX_CUTS = 10  # of a word from confirmed speech; more gain little, and slow each change
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,22 @@ class Spelling:
     pronunciations: Pronunciations = ()
     neighbours: Neighbours | None = None  # unless it is never said next to another word
     texts: tuple[str, ...] = ()  # for a model that needs them synthesised
+    may_be_label: bool = False  # a name that need not be what is said: it counts only if a take sounds like it
+
+
+def with_confirmed_words(index: Index, typed: Collection[str]) -> dict[str, Entry]:
+    """The entries, and as further takes the words of confirmed speech. Words that are no longer in use get none."""
+    cuts = defaultdict[str, list[Take]](list)
+    for entry in index.confirmed.values():
+        for take in entry.takes:
+            for span in take.words:
+                cuts[span[0]].append(Take(take.id, words=(span,)))
+    entries = dict(index.entries)
+    for word, takes in cuts.items():
+        entry = entries.get(word, Entry(()))
+        if word in typed or (entry.takes and not entry.counter_example):
+            entries[word] = Entry((*entry.takes, *takes[-MAX_CUTS:]))
+    return entries
 
 
 def cached_word(parts: Parts, name: str, entry: Entry) -> WordModel:
@@ -45,6 +64,8 @@ def build_word(
     takes = [each.isolated() for each in inspect_together(parts, name, entry, recorded, inspected)]
     if ways and reads_text(model):
         word = model.text_word(ways, takes, spelling.neighbours)
+        if spelling.may_be_label and not any(0 < chain.typed < 1 for chain in word.chains):
+            return build_word(parts, name, entry, inspected)
         synthesised = [take for take in unique if take.ipa and not take.readings and not _is_han(take)]
         if synthesised:  # their chain stays, so that what it hears is not lost
             read = inspect_together(parts, name, entry, synthesised, inspected)

@@ -168,11 +168,11 @@ def test_verdicts_uploads_renaming_and_the_check(tab, kitchen, tmp_path):
     soundfile.write(take := tmp_path / "take.flac", speak("lights on", speed=158), 16000)
     with PageServer(kitchen) as server:
         visit(tab, server)
-        server.say("lights on", "open the door")
-        expect(tab.locator("#latest")).to_have_text("open the door")
+        server.say("lights on", "open the drawer")
+        expect(tab.locator("#heard .name").first).to_have_text("open the door")
         assert len(list(kitchen.glob("takes/*"))) == 9
         for said, verdict in (("lights on", "I said that"), ("open the door", "I did not")):
-            button(tab.locator("#heard li:not(.miss)", has_text=said), verdict).click()
+            button(tab.locator("#heard li", has_text=said), verdict).click()
         expect(tab.locator("#commands .tag").last).to_have_text("counter-example")
         tab.locator("summary", has_text="lights on").click()
         expect(tab.locator(".takes li")).to_have_count(4)

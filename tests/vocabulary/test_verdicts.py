@@ -9,6 +9,11 @@ from conftest import speak
 
 from edgekws import EdgeKwsError, Recognizer, Vocabulary
 from edgekws.base.detection import clip_of
+from edgekws.quality.self_check import check_vocabulary
+
+
+def files_of(folder):
+    return {path: path.read_bytes() for path in [*folder.glob("takes/*"), folder / "vocabulary.json"]}
 
 
 def hear(vocabulary, audio, chunk=1280, **options):
@@ -55,8 +60,35 @@ def test_only_the_latest_audio_is_held_and_it_never_travels(kitchen):
         vocabulary.confirm("lights on")
 
 
-def test_a_sentence_is_no_take(tmp_path):
-    (tmp_path / "settings.yaml").write_text("language: en\nphrases: {open: open the kitchen window}")
-    (detection,) = hear(vocabulary := Vocabulary(tmp_path), spaced(speak("open the kitchen window")), threshold=0.001)
-    with pytest.raises(EdgeKwsError, match="several words"):
+def test_a_rejection_that_would_silence_the_command_is_not_kept(kitchen):
+    vocabulary, audio, stored = Vocabulary(kitchen), spaced(speak("lights on")), files_of(kitchen)
+    (warning,) = vocabulary.reject(hear(vocabulary, audio)[0])
+    assert "not kept" in warning and "of 'lights on'" in warning
+    assert files_of(kitchen) == stored and hear(vocabulary, audio)
+
+
+@pytest.mark.parametrize(("verdict", "said"), [("confirm", "lights on"), ("reject", "lights are on")])
+def test_a_correction_is_undone_even_when_the_recognizer_has_let_its_audio_go(kitchen, verdict, said):
+    recognizer, stored = Recognizer(Vocabulary(kitchen), threshold=0.001), files_of(kitchen)
+    (detection,) = recognizer.feed(spaced(speak(said)))
+    getattr(Vocabulary(kitchen), verdict)(detection)
+    assert files_of(kitchen) != stored
+    recognizer.feed(spaced(*[speak("lights on")] * 21))
+    for _ in range(2):
+        Vocabulary(kitchen).undo(detection)
+        assert files_of(kitchen) == stored
+
+
+def test_a_command_that_has_gone_is_not_brought_back(kitchen):
+    (detection,) = hear(vocabulary := Vocabulary(kitchen), spaced(speak("lights on")))
+    vocabulary.remove("lights on")
+    with pytest.raises(EdgeKwsError, match="no longer in the vocabulary"):
         vocabulary.confirm(detection)
+
+
+def test_check_finds_a_stored_counter_example_that_does_harm(kitchen):
+    vocabulary = Vocabulary(kitchen)
+    vocabulary.enroll("harmless", speak("good morning"), counter_example=True)
+    vocabulary.enroll("harmful", speak("lights on", speed=150), counter_example=True)
+    found = [each for each in check_vocabulary(vocabulary, 0.5, "auto").findings if each.kind == "harmful_correction"]
+    assert [(each.command, each.other) for each in found] == [("lights on", "harmful")]

@@ -13,11 +13,12 @@ from ...audio.conversion import RATE
 from ...base.detection import Detection
 from ...base.errors import EdgeKwsError, InputError
 from ...base.names import clean_name
+from ...quality.corrections import correct
 from ...quality.self_check import check_vocabulary
 from ...recognition.live import LiveRecognizer
+from ...vocabulary.renaming import rename
 from ...vocabulary.settings import FILE_NAME
 from ...vocabulary.store import Entry, FolderStore, Take
-from ...vocabulary.verdicts import learn
 from ...vocabulary.vocabulary import Vocabulary, parts_of
 from .examples import example_of
 from .grammar import save_grammar
@@ -67,26 +68,14 @@ class Editor:
 
     def judge(self, detection: Detection, is_right: bool) -> dict[str, Any]:
         with self._changing() as vocabulary:
-            name, warnings = learn(parts_of(vocabulary), detection, is_right)
-        return {"name": name, "warnings": warnings}
+            return vars(correct(parts_of(vocabulary), detection, is_right, self._threshold))
 
     def rename(self, command: str, name: str) -> None:
         self._entry(command)
-        settings = self._recognizer.settings
-        if use := self._use_of(command) or ("is kept for some speakers" if command in settings.speakers else None):
+        if use := self._use_of(command):
             raise InputError(f"{command!r} {use}; take it out of {FILE_NAME} first")
         with self._changing() as vocabulary:
-            parts = parts_of(vocabulary)
-            with parts.changing({}) as index:
-                if name in index.entries or name in settings.places or name in self._recognizer.commands:
-                    raise InputError(f"the name {name!r} is in use")
-                threshold = parts.settings(index).thresholds.get(command)
-                index.entries = {name if old == command else old: entry for old, entry in index.entries.items()}
-                parts.settings_store.begin_removal(command)
-            if threshold is not None:
-                vocabulary.set_threshold(name, threshold)
-            with parts.store.lock():
-                parts.settings_store.finish_removal(parts.store.index().entries)
+            rename(parts_of(vocabulary), command, name)
 
     def save_grammar(self, text: object, version: object) -> None:
         save_grammar(self._folder, text, version)

@@ -1,0 +1,3 @@
+language: en
+phrases:
+  open: open the window
