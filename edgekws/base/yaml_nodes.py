@@ -37,6 +37,7 @@ class Node:
     in_brackets: bool = field(default=False, compare=False)
     quoted: bool = field(default=False, compare=False)
     comment: str = field(default="", compare=False)  # a word such as #kitchen, where the value is missing
+    lines: tuple[str, ...] = field(default=(), compare=False)  # as typed, of a text that YAML has joined from several
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.source}, line {self.line}: {message}")
@@ -226,6 +227,9 @@ class _Composer:
         self._count(node, VALUE_SIZE + len(getattr(event, "value", "")), depth)
         if kind == "ScalarEvent":
             node = replace(node, value=_clean_text(event.value, node), quoted=bool(event.style))
+            if event.style not in ("'", '"') and event.end_mark.line > event.start_mark.line:
+                typed = self._text[slice(*node.span)].splitlines()[bool(event.style) :]  # below a | or a >
+                node = replace(node, lines=tuple(_clean_text(line.strip(), node) for line in typed))
             node = node if node.quoted else _without_curly_quotes(node)
         else:
             children = []

@@ -132,7 +132,9 @@ class Notation:
             except InputError as error:
                 self.changes.append(f"{said!r} is left out of {name!r}: {str(error).removeprefix(', line 0: ')}")
                 continue
-            meant = {words: own if value in (said, "") else value for words, own in reversed(found)}
+            meant = {
+                each.words: each.value if value in (said, "") else value for each in reversed(found) if not each.rank
+            }
             if others := {values[words] for words in meant if values.get(words, meant[words]) != meant[words]}:
                 self.changes.append(f"{said!r} is both {min(others)!r} and {value!r} in {name!r}; the first is kept")
             elif meant.keys() - values.keys():

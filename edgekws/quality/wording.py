@@ -6,9 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..decoder.graph import Arc, Graph
+from ..text.lists import sentences as spelled_out
 from ..text.phones import ARTICULATION, phones_of
 from ..text.pronouncing import Pronunciations
 from ..text.spelling import NUMBER
+from ..text.tree import forms_in
+from ..vocabulary.doubts import doubts_about
+from ..vocabulary.settings import Settings
 from ..vocabulary.snapshot import Snapshot
 from ..vocabulary.words import stored_pronunciations
 from .findings import Finding
@@ -39,6 +43,7 @@ def wording_advice(snapshot: Snapshot, pronunciations: Mapping[str, Pronunciatio
     sentences = Sentences(snapshot.settings.graph(list(snapshot.entries)))
     unwanted = {name for name, entry in snapshot.entries.items() if entry.counter_example}
     findings = [
+        *_doubts(snapshot.settings),
         *itertools.islice(_twins(sentences, pronunciations, unwanted), MAX_TWINS),
         *_missing_opposites(sentences, snapshot.settings.wake_word),
         *_short_commands(sentences, pronunciations, snapshot.settings.wake_word),
@@ -46,6 +51,20 @@ def wording_advice(snapshot: Snapshot, pronunciations: Mapping[str, Pronunciatio
         *_idle_thresholds(snapshot, sentences.graph),
     ]
     return [finding for finding in findings if finding.command not in unwanted]
+
+
+def readings_in(settings: Settings) -> dict[str, list[str]]:
+    """How each written form of the phrases, such as 7:30, is said."""
+    found: dict[str, dict[str, None]] = defaultdict(dict)
+    for form in dict.fromkeys(form for phrase in settings.phrases for form in forms_in(phrase.pattern)):
+        found[form.text] |= {" ".join(words): None for words, _ in spelled_out(form) if words}
+    return {text: list(readings) for text, readings in found.items() if readings and [*readings] != [text]}
+
+
+def _doubts(settings: Settings) -> Iterator[Finding]:
+    for doubt in doubts_about(settings):
+        problem, _, advice = doubt.partition("; ")
+        yield Finding("unclear", "", problem, advice)
 
 
 def _alike_words(pronunciations: Mapping[str, Pronunciations]) -> dict[tuple[str, str], int]:

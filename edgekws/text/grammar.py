@@ -11,12 +11,12 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..base.errors import InputError
 from ..decoder.graph import Arc, Graph
-from .patterns import AnyOrder, Choice, Fixed, Pattern, Repeat, Series, Slot, Weighted, Word
+from .tree import AnyOrder, Choice, Fixed, Pattern, Repeat, Series, Slot, Weighted, Word, with_own_readings
 
 MAX_ARCS = 10_000  # the core holds three times as many, as a word may be said in three ways
 MAX_STEPS = 300_000  # arcs made or compared while compiling: about a second
@@ -33,6 +33,7 @@ class Phrase:
     pattern: Pattern
     place: str = ""  # how an error about it begins
     gives_way: bool = False  # whether a sentence that an earlier command has too is left to that one
+    doubts: tuple[str, ...] = ()  # where it may not be read as it was meant
 
 
 class Overlap(NamedTuple):
@@ -221,6 +222,9 @@ def compile_phrases(phrases: Sequence[Phrase]) -> Graph:
             raise
     if clash:
         words, first, second = clash
+        for phrase in (second, first):  # 911 leaves "nine one one" to a phrase that spells that out
+            if (own := with_own_readings(phrase.pattern)) != phrase.pattern and not _says(own, words):
+                return compile_phrases([replace(each, pattern=own) if each is phrase else each for each in phrases])
         both = f"{' '.join(words)!r} would be both {first.command!r} and {second.command!r}; change one"
         raise InputError(f"{second.place or first.place}{both}")
 
@@ -230,6 +234,14 @@ def compile_phrases(phrases: Sequence[Phrase]) -> Graph:
     order = {command: rank for rank, command in enumerate(dict.fromkeys(phrase.command for phrase in phrases))}
     endings = [(numbers[node], command) for node in nodes if (command := builder.endings[node])]
     return Graph(tuple(arcs), dict(sorted(endings, key=lambda ending: order[ending[1]])))
+
+
+def _says(pattern: Pattern, words: Sequence[str]) -> bool:
+    builder = _Builder()
+    nodes = frozenset([builder.before(pattern, builder.node({}, "end"))])
+    for word in words:
+        nodes = builder.onward(nodes).get(word, _NONE)
+    return any(builder.endings[node] for node in nodes)
 
 
 def _without_overlap(builder: _Builder, starts: list[int], phrases: Sequence[Phrase]) -> tuple[list[int], list[Phrase]]:

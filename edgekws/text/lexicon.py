@@ -1,18 +1,25 @@
 """The words that phrases are made of: enrolled names and, given a language, any typed word."""
 
-from collections.abc import Iterable, Sequence
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..base.errors import InputError
 from ..base.names import MAX_LENGTH, suggestion
 from ..decoder.tables import MAX_WORDS
 from .languages import Language
-from .spelling import plain, words_in
+from .numbers import read_number
+from .spelling import FRACTIONS, RAISED, plain, without_pictures, words_in
+from .written import Form, find_forms, is_unread
 
 MAX_TYPED_WORDS = 2000  # different ones
 
 
 class Lexicon:
-    """Enrolled names may hold spaces. So may `compounds`, which are typed words that are kept in one piece."""
+    """Enrolled names may hold spaces. So may `compounds`, which are typed words that are kept in one piece.
+
+    Where no new word can be pronounced, `stored` has those that can, and a written form gets only such readings.
+    """
 
     def __init__(
         self,
@@ -20,7 +27,9 @@ class Lexicon:
         language: Language | None = None,
         counter_examples: Iterable[str] = (),
         compounds: Iterable[str] = (),
+        stored: frozenset[str] | None = None,
     ) -> None:
+        self.stored = stored
         self.names, self.language, self.counter_examples = frozenset(names), language, frozenset(counter_examples)
         self._by_parts = {tuple(name.split()): name for name in (*compounds, *sorted(self.names))}
         self._pieces = {piece for parts in self._by_parts for piece in parts}
@@ -35,16 +44,64 @@ class Lexicon:
         words = self.join(text.split())
         return words if self.names.issuperset(words) else None
 
-    def split(self, text: str) -> tuple[str, ...]:
-        """The names and typed words of a text."""
+    def split(self, text: str) -> Iterator[str | Form]:
+        """The names, typed words and written forms of a text."""
         if (names := self.enrolled(text)) is not None:
-            return names
+            yield from names
+            return
         words = self.join(text.split())
         if not self.language:
             rest = " ".join(words[[word in self.names for word in words].index(False) :]).split()
             raise self.unknown(rest[0], *(" ".join(rest[:length]) for length in self._lengths))
-        parts = [part for word in words for part in ([word] if word in self.names else words_in(word))]
-        return tuple(word if word in self.names else self.typed(word) for word in self.join(parts))
+        typed: list[str] = []  # since the last form
+        for is_whole, run in itertools.groupby(words, self.is_own):
+            each = list(run)
+            for piece in each if is_whole else self._forms(" ".join(each), self.language, text[-1:].isspace()):
+                if isinstance(piece, str):
+                    typed.append(piece)
+                else:
+                    yield from self._checked(typed)
+                    yield piece
+                    typed = []
+        yield from self._checked(typed)
+
+    def _checked(self, parts: Sequence[str]) -> list[str]:
+        return [word if word in self.names else self.typed(word) for word in self.join(parts)]
+
+    def is_own(self, word: str) -> bool:
+        """Whether the user has enrolled it, or said how it is pronounced."""
+        return tuple(word.split()) in self._by_parts
+
+    def _forms(self, text: str, language: Language, goes_on: bool) -> Iterator[str | Form]:
+        between = ""
+        for piece in find_forms(plain(without_pictures(text)) + " " * goes_on, language):
+            if isinstance(piece, Form) and (form := self.usable(piece)):
+                yield from words_in(between)
+                yield form
+                between = ""
+            else:
+                between += piece if isinstance(piece, str) else piece.text
+        yield from words_in(between)
+
+    def usable(self, form: Form) -> Form | None:
+        """With the readings that phrases may use. None if the user's own words are in it, or it has no reading."""
+        if not self._pieces.isdisjoint(words_in(form.text)):
+            return None
+        readings = tuple(text for text in form.readings if self._can_say(text.replace("{0}", " ").split()))
+        return form._replace(readings=readings) if readings else None
+
+    def numbers(self, number: str) -> list[tuple[str, ...]]:
+        """The words of each way to say it."""
+        if not self.language:
+            raise InputError("a range is read out in a language; add a line such as 'language: en'")
+        readings = read_number(number, self.language)
+        if self.stored is not None:
+            readings = tuple(filter(self._can_say, (*readings, (number,)))) or readings
+        return list(map(self.join, readings))
+
+    def _can_say(self, words: Sequence[str]) -> bool:
+        is_stored = self.stored is None or all(word in self.stored or word in self._pieces for word in words)
+        return is_stored and self.counter_examples.isdisjoint(words)
 
     def join(self, parts: Sequence[str]) -> tuple[str, ...]:
         """With the fewest parts left over, then the fewest names, then the longest name first."""
@@ -72,6 +129,8 @@ class Lexicon:
             raise InputError(f"{word!r} is a counter-example, so no phrase can use it; remove it, or reword this")
         if not 1 <= len(word) <= MAX_LENGTH:
             raise InputError(f"a word has 1 to {MAX_LENGTH} characters, and this one has {len(word)}")
+        if re.search(f"[{FRACTIONS}]|\\d[{RAISED}]", word) and is_unread(word, self.language):
+            raise InputError(f"{word!r} has no known reading in this language; spell it out in words")
         self.language.check_script(word, "language: ")
         return word
 

@@ -3,44 +3,95 @@
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from ..base.errors import InputError
 from .lexicon import MAX_TYPED_WORDS, Lexicon
-from .numbers import read_number
-from .patterns import AnyOrder, Choice, Number, Pattern, Repeat, Series, Slot, Word
-from .spelling import HAN
+from .spelling import HAN, words_in
+from .tree import (
+    AnyOrder,
+    Choice,
+    Pattern,
+    Repeat,
+    Series,
+    Slot,
+    SlotList,
+    Word,
+    Written,
+    walk,
+    with_children,
+    with_own_readings,
+)
 
 MAX_SENTENCES = 25_000  # of one entry
 
 Sentence = tuple[tuple[str, ...], str]  # its words, and its value
 
 
-def range_sentences(numbers: Sequence[str], lexicon: Lexicon) -> list[Sentence]:
-    if not lexicon.language:
-        raise InputError("a range is read out in a language; add a line such as 'language: en'")
-    found, different = list[Sentence](), set[str]()
+class Reading(NamedTuple):
+    words: tuple[str, ...]
+    value: str
+    rank: int = 0  # above 0, it is left to another entry that has the same words at a lower rank
+
+
+def range_readings(numbers: Sequence[str], lexicon: Lexicon) -> list[Reading]:
+    found, different = dict[tuple[str, ...], str](), set[str]()
     for number in numbers:
-        for words in read_number(number, lexicon.language):
-            found.append((lexicon.join(words), number))
+        for words in lexicon.numbers(number):
+            if (other := found.setdefault(words, number)) != number:
+                raise InputError(f"{other} and {number} would both be said {' '.join(words)!r}; list them in words")
             different.update(words)
         if len(found) > MAX_SENTENCES or len(different) > MAX_TYPED_WORDS:
             raise InputError(
                 f"in this language, the range is past the limit of {MAX_SENTENCES} readings or {MAX_TYPED_WORDS} "
                 f"different words at {number}; shorten it, give it a step, or have it said digit by digit"
             )
-    return found
+    return [Reading(*each) for each in found.items()]
+
+
+def readings(pattern: Pattern) -> list[Reading]:
+    found = sentences(pattern)
+    if all(part.own >= len(part.parts) for part in walk(pattern) if isinstance(part, Written)):
+        return [Reading(*each) for each in found]
+    own = set(sentences(with_own_readings(pattern)))
+    return [Reading(*each, 0 if each in own else 1 + at) for at, each in enumerate(found)]
+
+
+class Values:
+    """The value of each sentence of a list."""
+
+    def __init__(self) -> None:
+        self._best: dict[tuple[str, ...], Reading] = {}
+        self._tied: set[tuple[str, ...]] = set()
+
+    def rivals(self, entry: Iterable[Reading]) -> list[tuple[Reading, Reading]]:
+        """Each reading that cannot give way, with the earlier one of another value that cannot either."""
+        pairs = ((each, self._best.get(each.words, each)) for each in entry if not each.rank)
+        return [(each, earlier) for each, earlier in pairs if not earlier.rank and earlier.value != each.value]
+
+    def add(self, entry: Iterable[Reading]) -> None:
+        for each in entry:
+            earlier = self._best.setdefault(each.words, each)
+            if each.rank < earlier.rank:
+                self._best[each.words] = each
+                self._tied.discard(each.words)
+            elif each.rank and each.rank == earlier.rank and each.value != earlier.value:
+                self._tied.add(each.words)
+
+    def by_words(self) -> dict[tuple[str, ...], str]:
+        return {words: each.value for words, each in self._best.items() if words not in self._tied}
 
 
 def sentences(pattern: Pattern) -> list[Sentence]:
-    """The value is what is said, with numbers in digits and other lists' entries as their values."""
+    """The value is what is said, with written forms as written and other lists' entries as their values."""
     match pattern:
         case Word(name):
             return [((name,), name)]
         case Slot(_, source):
             return list(source.values.items())
-        case Number(parts, digits):
-            return [(words, digits) for words, _ in _either(parts)]
+        case Written(parts, text):
+            return [(words, " ".join(words_in(text))) for words, _ in _either(parts)]
         case Choice(parts):
             return _either(parts)
         case Series(parts):
@@ -50,6 +101,20 @@ def sentences(pattern: Pattern) -> list[Sentence]:
         case Repeat(part, least, most):
             return _either([Series((part,) * count) for count in range(least, most + 1)])
     raise InputError("an entry of a list can hold neither a weight nor a <slot=value>; put that in the phrase")
+
+
+def one_way(pattern: Pattern) -> Pattern:
+    """One of its sentences, so that it can be checked without being spelled out."""
+    match pattern:
+        case Choice(parts):
+            return one_way(parts[0])
+        case Slot(name, source):
+            return Slot(name, SlotList(dict(itertools.islice(source.values.items(), 1))))
+        case AnyOrder(parts):
+            return one_way(Series(parts))
+        case Repeat(part, _, most):
+            return Series((one_way(part),) * most)
+    return with_children(pattern, one_way)
 
 
 def _either(parts: Sequence[Pattern]) -> list[Sentence]:

@@ -1,15 +1,29 @@
 """The syntax of phrases: `oven [to] <degrees:digit>{2,3} (please | "now!")^0.5`."""
 
-import functools
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Protocol
 
 from ..base.errors import InputError
+from .adjoining import adjoined, pattern_of
 from .lexicon import Lexicon, check_length
-from .numbers import read_number
 from .spelling import NUMBER
+from .tree import (
+    AnyOrder,
+    Choice,
+    Fixed,
+    Pattern,
+    Repeat,
+    Series,
+    Slot,
+    SlotList,
+    Weighted,
+    Word,
+    height,
+    lengths,
+    walk,
+)
+from .written import Form
 
 MAX_NESTING = 20
 MAX_HEIGHT, MAX_SIZE = 150, 20_000  # of a pattern's tree, with its rules written out
@@ -28,74 +42,6 @@ _TOKEN = re.compile(
 )
 _AMPERSAND = re.compile(r"(?<!\S)&|&(?!\S)")  # but not that of R&B
 _CLOSING = {"(": ")", "[": "]"}
-
-
-@dataclass(frozen=True)
-class Word:
-    name: str
-
-
-@dataclass(frozen=True)
-class Series:
-    parts: "tuple[Pattern, ...]"
-
-
-@dataclass(frozen=True)
-class Choice:
-    parts: "tuple[Pattern, ...]"
-
-
-@dataclass(frozen=True)
-class Number(Choice):
-    """The ways to say a number."""
-
-    digits: str
-
-
-@dataclass(frozen=True)
-class AnyOrder:
-    parts: "tuple[Pattern, ...]"
-
-
-@dataclass(frozen=True)
-class Repeat:
-    part: "Pattern"
-    least: int
-    most: int
-
-
-@dataclass(frozen=True)
-class Weighted:
-    part: "Pattern"  # never empty
-    weight: float
-
-
-@dataclass(frozen=True)
-class Fixed:
-    """A part that gives a slot a value by being said."""
-
-    part: "Pattern"  # never empty
-    name: str
-    value: str
-
-
-@dataclass(frozen=True)
-class SlotList:
-    values: Mapping[tuple[str, ...], str]  # by the words that are said
-    has_numbers: bool = False
-
-    @functools.cached_property
-    def lengths(self) -> tuple[int, int]:
-        return min(map(len, self.values)), max(map(len, self.values))
-
-
-@dataclass(frozen=True)
-class Slot:
-    name: str
-    source: SlotList
-
-
-Pattern = Word | Series | Choice | AnyOrder | Repeat | Weighted | Fixed | Slot
 
 
 class Definitions(Protocol):
@@ -120,39 +66,6 @@ def check_phrase(pattern: Pattern, kind: str = "phrase") -> None:
     if not shortest:
         raise InputError(f"all of this {kind} is optional; at least one word must be said")
     check_length(longest)
-
-
-def lengths(pattern: Pattern) -> tuple[int, int]:
-    """The fewest and the most words that match."""
-    match pattern:
-        case Word():
-            return 1, 1
-        case Slot(_, source):
-            return source.lengths
-        case Weighted(part) | Fixed(part):
-            return lengths(part)
-        case Repeat(part, least, most):
-            shortest, longest = lengths(part)
-            return least * shortest, most * longest
-    lows, highs = zip(*map(lengths, pattern.parts), strict=True)
-    return (min(lows), max(highs)) if isinstance(pattern, Choice) else (sum(lows), sum(highs))
-
-
-def _children(pattern: Pattern) -> tuple[Pattern, ...]:
-    if isinstance(pattern, Word | Slot):
-        return ()
-    return pattern.parts if isinstance(pattern, Series | Choice | AnyOrder) else (pattern.part,)
-
-
-def walk(pattern: Pattern) -> Iterator[Pattern]:
-    """The pattern and all its parts."""
-    yield pattern
-    for part in _children(pattern):
-        yield from walk(part)
-
-
-def _height(pattern: Pattern) -> int:
-    return 1 + max(map(_height, _children(pattern)), default=0)
 
 
 class _Parser:
@@ -207,13 +120,15 @@ class _Parser:
         else:
             if closing:
                 raise InputError(f"a closing {closing} is missing")
-        return Choice(tuple(map(_any_order, alternatives)))
+        return Choice(tuple(_any_order(runs, self._lexicon) for runs in alternatives))
 
-    def _word(self, word: str) -> Pattern:
+    def _word(self, word: str | Form) -> Pattern:
+        if isinstance(word, Form):
+            return pattern_of(word, self._lexicon)
         if word in self._lexicon.names or not (self._lexicon.language and NUMBER.fullmatch(word)):
             return Word(word)
-        readings = map(self._lexicon.join, read_number(word, self._lexicon.language))
-        return Number(tuple(Series(tuple(map(Word, words))) for words in readings), word)
+        readings = tuple(map(" ".join, self._lexicon.numbers(word)))
+        return pattern_of(Form(word, readings, len(readings)), self._lexicon)
 
     def _reference(self, text: str) -> Pattern:
         name, colon, source = (part.strip() for part in text.partition(":"))
@@ -221,7 +136,7 @@ class _Parser:
         found = self._definitions.as_list(source) if colon else self._definitions.find(source)
         if not isinstance(found, SlotList):
             self._size += sum(1 for _ in walk(found))
-            if self._size > MAX_SIZE or _height(found) > MAX_HEIGHT:
+            if self._size > MAX_SIZE or height(found) > MAX_HEIGHT:
                 raise InputError("with its rules written out, this is too long or too deeply nested; use fewer rules")
             return Series((found,))
         if not name or not name.isprintable() or not (colon or source in self._definitions):
@@ -236,22 +151,23 @@ class _Run:
         self.parts: list[Pattern] = []
         self.values: list[tuple[str, str]] = []
 
-    def pattern(self) -> Pattern:
-        pattern: Pattern = Series(tuple(self.parts))
+    def pattern(self, lexicon: Lexicon) -> Pattern:
+        pattern: Pattern = adjoined(self.parts, lexicon)
         if self.values and not (self.parts and lengths(pattern)[0]):
             raise InputError("a <slot=value> must stand beside a word that is not optional, as in (on <state=1>)")
         if not self.parts:
-            raise InputError("a phrase or one of its alternatives is empty; put an optional part in [square brackets]")
+            empty = "a phrase or one of its alternatives is empty, or has only signs that are not said"
+            raise InputError(f"{empty}; put an optional part in [square brackets]")
         check_length(len(self.values))
         for name, value in self.values:
             pattern = Fixed(pattern, name, value)
         return pattern
 
 
-def _any_order(runs: list[_Run]) -> Pattern:
+def _any_order(runs: list[_Run], lexicon: Lexicon) -> Pattern:
     if len(runs) > MAX_ANY_ORDER:
         raise InputError(f"at most {MAX_ANY_ORDER} parts can come in any order, and here are {len(runs)}")
-    return AnyOrder(tuple(run.pattern() for run in runs)) if runs[1:] else runs[0].pattern()
+    return AnyOrder(tuple(run.pattern(lexicon) for run in runs)) if runs[1:] else runs[0].pattern(lexicon)
 
 
 def _fixed_value(text: str) -> tuple[str, str]:

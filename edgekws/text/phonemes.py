@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from . import espeak
+from .mandarin import HAN, read_characters
 
 MANDARIN = "cmn-latn-pinyin"
 ACCENTS = {"en": ("en-us", "en-gb"), "es": ("es", "es-419"), "pt": ("pt-br", "pt")}  # the voices of a language
@@ -28,9 +29,11 @@ def transcribe(words: Sequence[str], voice: str, linked: bool = False) -> list[s
 
 def pinyin(text: str) -> list[str]:
     """Syllables with their tones as digits, 5 for none. espeak-ng misreads characters that have several readings."""
-    from pypinyin import Style, lazy_pinyin
+    return [syllable for run in re.split(f"([{HAN}]+)", text) for syllable in _syllables(run)]
 
-    return " ".join(lazy_pinyin(text, Style.TONE3, neutral_tone_with_five=True)).split()
+
+def _syllables(run: str) -> list[str]:
+    return read_characters(run) if re.match(f"[{HAN}]", run) else run.split()
 
 
 def _mandarin(words: Sequence[str]) -> list[str]:

@@ -1,17 +1,20 @@
 """The ways in which typed words are said: the main accents, and the weak forms of small words."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
 
 from ..base.errors import InputError
+from .conventions import conventions_of
 from .languages import Language, scripts_in
 from .mandarin import numbered_syllables
-from .numbers import read_number
+from .numbers import number_texts, read_number
 from .phonemes import MANDARIN, pinyin, transcribe
 from .phones import phones_of
 from .sounds import MODIFIERS, STRESSES, Pronunciation
-from .spelling import NUMBER, words_in
+from .spelling import NUMBER, is_elided
+from .written import spoken_texts
 
 MAX_PRONUNCIATIONS = 4  # of one word
 # English in running speech, where espeak-ng gives a fuller form or only one of two.
@@ -44,9 +47,9 @@ Pronunciations = tuple[Pronunciation, ...]  # the likeliest first
 
 def pronounce(texts: Collection[str], language: Language, linked: bool) -> dict[str, Pronunciations]:
     """`linked` is for words inside a sentence. A text that holds nothing to say has no pronunciation."""
-    spelled = {text: " ".join(words_in(text)) for text in texts}
-    lines = sorted(set(filter(None, spelled.values())))
-    found: dict[str, list[Pronunciation]] = {line: [] for line in ["", *lines]}
+    spelled = {text: _lines_of(text, language) for text in texts}
+    lines = sorted({line for each in spelled.values() for line in each})
+    found: dict[str, list[Pronunciation]] = {line: [] for line in lines}
     if linked and language.code == "en":
         for line in lines:
             found[line] += [Pronunciation(ipa, language.voices[0]) for ipa in WEAK_FORMS.get(line.lower(), ())]
@@ -54,7 +57,15 @@ def pronounce(texts: Collection[str], language: Language, linked: bool) -> dict[
         for voice in language.voices:
             for line, ipa in zip(lines, _read(lines, language, voice, is_linked), strict=True):
                 found[line].append(Pronunciation(ipa, voice))
-    return {text: distinct(found[line]) for text, line in spelled.items()}
+    ranks = {text: itertools.zip_longest(*(found[line] for line in each)) for text, each in spelled.items()}
+    return {text: distinct([way for rank in each for way in rank if way]) for text, each in ranks.items()}
+
+
+def _lines_of(text: str, language: Language) -> list[str]:
+    """What espeak-ng is given. It would skip a decimal point that is not the language's own mark."""
+    if NUMBER.fullmatch(text) and number_texts(text, language) == [text]:
+        return [text.replace(".", conventions_of(language.code).decimal)]
+    return spoken_texts(text, language, MAX_PRONUNCIATIONS)
 
 
 def distinct(pronunciations: Sequence[Pronunciation]) -> Pronunciations:
@@ -89,7 +100,7 @@ def is_readable(name: str, language: Language) -> bool:
 
 def speakable(text: str, language: Language) -> str:
     """The text in the form that espeak-ng speaks best."""
-    words = words_in(text)
+    words = "".join(_lines_of(text, language)[:1]).split()
     if language.code == "zh":
         return " ".join(part for word in words for part in pinyin(_as_mandarin(word, language) or word))
     return re.sub("([\u064b-\u0650])\u0651", "\u0651\\1", " ".join(words))  # Arabic's shadda before its vowel
@@ -100,7 +111,12 @@ def _read(lines: Sequence[str], language: Language, voice: str, linked: bool) ->
         from .arabic import read_arabic
 
         return read_arabic(lines, linked)
-    return _mandarin(lines, language) if voice == MANDARIN else transcribe(lines, voice, linked)
+    if voice == MANDARIN:
+        return _mandarin(lines, language)
+    # Alone, l' would be read as the letter's name. It is read before a vowel, which is then taken off.
+    found = transcribe([line + "a" * is_elided(line, language) for line in lines], voice, linked)
+    pairs = zip(lines, found, strict=True)
+    return [re.sub("[ˈˌ]?[aɐəɑ][ː-]*$", "", ipa) if is_elided(line, language) else ipa for line, ipa in pairs]
 
 
 def _mandarin(lines: Sequence[str], language: Language) -> list[str]:

@@ -9,22 +9,14 @@ from ..base.names import suggestion
 from ..base.yaml_nodes import Node
 from ..text.grammar import Phrase
 from ..text.lexicon import Lexicon
-from ..text.lists import Sentence, range_sentences, sentences
+from ..text.lists import Reading, Values, one_way, range_readings, readings
 from ..text.numbers import numbers_in
-from ..text.patterns import (
-    MAX_NESTING,
-    MAX_VALUE_LENGTH,
-    Choice,
-    Number,
-    Pattern,
-    Repeat,
-    Series,
-    Slot,
-    SlotList,
-    check_phrase,
-    parse_pattern,
-    walk,
-)
+from ..text.patterns import MAX_NESTING, MAX_VALUE_LENGTH, check_phrase, parse_pattern
+from ..text.tree import Choice, Pattern, Repeat, Series, Slot, SlotList, Written, forms_in, walk
+from .list_entries import ListReader
+
+# Of the lists that a file's phrases use. Reading a number out takes a hundred times as long as listing a sentence.
+MAX_NUMBERS, MAX_READINGS = 30_000, 500_000
 
 
 @contextlib.contextmanager
@@ -45,18 +37,24 @@ def named(section: Node) -> Iterator[tuple[Node, Node]]:
 class Definitions:
     """The lists and rules. Each is read when it is first used, so they may use each other in any order."""
 
-    def __init__(self, slots: Node, rules: Node, lexicon: Lexicon) -> None:
-        self._lexicon = lexicon
+    def __init__(self, slots: Node, rules: Node, lexicon: Lexicon, is_sketch: bool = False) -> None:
+        """A sketch has one sentence of each entry, which is enough to find most faults."""
+        self._sections, self._lexicon, self._is_sketch = (slots, rules), lexicon, is_sketch
         self._lists = {key.name(): entry for key, entry in named(slots)}
         self._rules = {key.name(): entry for key, entry in named(rules)}
         self._read: dict[str, SlotList | Pattern] = {}
+        self._as_lists: dict[str, SlotList] = {}
         self._reading: list[str] = []
+        self._numbers, self._readings = set[str](), 0
+        self.reader = ListReader(lexicon)
         for name in self._rules.keys() & self._lists.keys():
             raise self._rules[name].key_error(f"{name!r} is a list under 'slots' too; give the rule another name")
 
-    def check_all(self) -> None:
+    def check_unused(self) -> None:
+        sketch = Definitions(*self._sections, self._lexicon, is_sketch=True)
         for name in (*self._lists, *self._rules):
-            self.find(name)
+            if name not in self._read:
+                sketch.find(name)
 
     def __contains__(self, name: str) -> bool:
         return name in self._lists or name in self._rules
@@ -79,8 +77,12 @@ class Definitions:
         found = self.find(name)
         if isinstance(found, SlotList):
             return found
-        check_phrase(found)
-        return SlotList(dict(reversed(sentences(found))), _has_numbers(found))
+        if name not in self._as_lists:
+            check_phrase(found)
+            values = Values()
+            values.add(self._spelled_out(found))
+            self._as_lists[name] = SlotList(values.by_words(), _has_numbers(found), tuple(forms_in(found)))
+        return self._as_lists[name]
 
     def pattern(self, wording: Node, subject: str = "") -> Pattern:
         text = wording.text()
@@ -93,63 +95,79 @@ class Definitions:
         if name in self._rules:
             if not self._rules[name].items():
                 raise self._rules[name].key_error(f"the rule {name!r} is empty; write its words after the colon")
-            return Choice(tuple(map(self.pattern, self._rules[name].items())))
-        if numbers := numbers_in(name):
-            return SlotList(dict(reversed(range_sentences(numbers, self._lexicon))), has_numbers=True)
+            return Choice(tuple(map(self.pattern, self.reader.wordings(self._rules[name]))))
+        if found := self._range(name):
+            return SlotList({each.words: each.value for each in reversed(found)}, has_numbers=True)
         where = "under 'slots', and no such rule" if self._rules else "under 'slots'"
         raise InputError(f"there is no list {name!r} {where}{suggestion(name, [*self._lists, *self._rules])}")
 
     def _list(self, node: Node) -> SlotList:
-        values: dict[tuple[str, ...], str] = {}
-        texts, has_numbers = set(), False
-        if self._lexicon.language and re.fullmatch(r"\d+\s*(-|–|to)\s*\d+", str(node.value)):
-            raise node.error(f"write the range {node.value!r} with two full stops, as in 0..100")
-        for said, value in _entries(node):
+        values, texts, has_numbers, forms = Values(), set(), False, list[Written]()
+        for said, value in self.reader.entries(node):
             text, given = said.name(), value.text() if value else ""
             if len(given) > MAX_VALUE_LENGTH or any(letter < " " for letter in given):
                 raise (value or said).error(f"a slot's value is one line of at most {MAX_VALUE_LENGTH} characters")
             with at(said):
-                found, is_numeric = self.entry(text)
+                found, pattern = self.entry(text)
             if (spelling := tuple(text.split())) in texts:
                 raise said.error(f"{text!r} is in this list twice")
             texts.add(spelling)
+            is_numeric = not pattern or _has_numbers(pattern)
             has_numbers |= is_numeric
-            for words, own in dict(reversed(found)).items() if is_numeric else found:
-                if (first := values.setdefault(words, given or own)) != (given or own):
-                    raise said.error(f"{' '.join(words)!r} is in this list twice, as {first!r} and {given or own!r}")
-        if not values:
+            forms += forms_in(pattern) if pattern else ()
+            found = [each._replace(value=given) for each in found] if given else found
+            for each in {each.words: each for each in reversed(found)}.values() if is_numeric else found:
+                for own, first in values.rivals([each]):
+                    twice = f"{' '.join(own.words)!r} is in this list twice"
+                    raise said.error(f"{twice}, as {first.value!r} and {own.value!r}")
+                values.add([each])
+        if not (by_words := values.by_words()):
             raise node.key_error("this list is empty; give it commands, as in [red, green] or {one: 1, two: 2}")
-        return SlotList(values, has_numbers)
+        return SlotList(by_words, has_numbers, tuple(dict.fromkeys(forms)))
 
-    def entry(self, text: str) -> tuple[list[Sentence], bool]:
-        """Its sentences, and whether numbers are read out in them."""
+    def entry(self, text: str) -> tuple[list[Reading], Pattern | None]:
+        """Its readings, and its pattern unless it is a range."""
         if names := self._lexicon.enrolled(text):
-            return [(names, text)], False
-        if numbers := numbers_in(text):
-            return range_sentences(numbers, self._lexicon), True
+            return [Reading(names, text)], Series()
+        if found := self._range(text):
+            return found, None
         pattern = parse_pattern(text, self._lexicon, self)
         check_phrase(pattern, "entry")
-        is_plain = not re.search(r'[(\[|<{"]', text)
-        return [(words, text if is_plain else value) for words, value in sentences(pattern)], _has_numbers(pattern)
+        found, is_plain = self._spelled_out(pattern), not re.search(r'[(\[|<{"]', text)
+        return [each._replace(value=text) for each in found] if is_plain else found, pattern
 
+    def _range(self, text: str) -> list[Reading]:
+        if not (numbers := numbers_in(text, self._lexicon.language, 1 if self._is_sketch else MAX_NUMBERS)):
+            return []
+        if len(every := self._numbers.union(numbers)) > MAX_NUMBERS:
+            raise InputError(f"together, the ranges hold over {MAX_NUMBERS} different numbers; shorten them")
+        self._numbers = every
+        return self._counted(range_readings(numbers, self._lexicon))
 
-def _entries(node: Node) -> Iterator[tuple[Node, Node | None]]:
-    """What is said, and its value if it has one. A list may mix both, as in [0..9, oh: 0]."""
-    for item in node.items():
-        yield from named(item) if isinstance(item.value, dict) else [(item, None)]
+    def _spelled_out(self, pattern: Pattern) -> list[Reading]:
+        return self._counted(readings(one_way(pattern) if self._is_sketch else pattern))
+
+    def _counted(self, found: list[Reading]) -> list[Reading]:
+        self._readings += len(found)
+        if self._readings > MAX_READINGS:
+            raise InputError(f"together, the lists can be said in over {MAX_READINGS} ways; shorten them")
+        return found
 
 
 def _has_numbers(pattern: Pattern) -> bool:
     parts = walk(pattern)
-    return any(isinstance(part, Number) or (isinstance(part, Slot) and part.source.has_numbers) for part in parts)
+    return any(
+        (isinstance(part, Written) and re.search(r"\d", part.text))
+        or (isinstance(part, Slot) and part.source.has_numbers)
+        for part in parts
+    )
 
 
 def parse_phrases(sections: Mapping[str, Node], lexicon: Lexicon, wake: Node | None) -> Iterator[Phrase]:
     """A typed wake word is a phrase too. Skip words may come before and after every phrase but that."""
     definitions = Definitions(sections["slots"], sections["rules"], lexicon)
-    definitions.check_all()
     gives_way = sections["overlap"].value != "" and sections["overlap"].choice(["refuse", "first"]) == "first"
-    skipped = tuple(map(definitions.pattern, sections["skip"].items()))
+    skipped = tuple(definitions.pattern(said) for said in definitions.reader.texts(sections["skip"]))
     phrases = [(key.name(), key, entry) for key, entry in named(sections["phrases"])]
     wake_word = wake.name() if wake else None
     if wake and lexicon.language and wake_word not in lexicon.names.union(name for name, _, _ in phrases):
@@ -159,12 +177,14 @@ def parse_phrases(sections: Mapping[str, Node], lexicon: Lexicon, wake: Node | N
             raise key.error(f"{name!r} is a counter-example; give the phrase another name")
         if not entry.items():
             raise key.error(f"the phrase {name!r} is empty; write its words after the colon")
-        for wording in entry.items():
+        for wording in definitions.reader.wordings(entry):
             subject = f" (in the phrase {name!r})"
             pattern = definitions.pattern(wording, subject)
             with at(wording, subject):
                 pattern = whole_phrase(pattern, () if name == wake_word else skipped)
-            yield Phrase(name, pattern, str(wording.error("")), gives_way)
+            doubts, definitions.reader.doubts = tuple(definitions.reader.doubts), []
+            yield Phrase(name, pattern, str(wording.error("")), gives_way, doubts)
+    definitions.check_unused()
 
 
 def whole_phrase(pattern: Pattern, skipped: tuple[Pattern, ...]) -> Pattern:

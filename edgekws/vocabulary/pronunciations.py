@@ -1,22 +1,21 @@
-"""How the typed words of settings.yaml are said. It is stored beside them, for devices that have no espeak-ng."""
+"""How the typed words of settings.yaml are said."""
 
-import contextlib
-import json
-from collections.abc import Collection, Mapping
+import logging
+from collections.abc import Collection
 from pathlib import Path
 
 from ..base.errors import EdgeKwsError, InputError
-from ..base.files import read_versioned_json, write_atomically
 from ..text.languages import Language
+from ..text.mandarin import has_corrections
 from ..text.pronouncing import Pronunciations, distinct, is_readable, pronounce, written_ipa
 from ..text.sounds import Pronunciation
+from ..text.spelling import is_elided
+from ..text.written import spoken_texts
+from .doubts import alike_values, doubts_about
+from .pronunciation_file import FILE_NAME, PLACES, Key, read_pronunciations, write_pronunciations
 from .settings import Settings
 
-FORMAT = 1
-FILE_NAME = "pronunciations.json"
-PLACES = ("alone", "linked")
-
-Key = tuple[str, str]  # one of PLACES, and a text
+logger = logging.getLogger(__name__)
 
 
 def pronunciations_of(settings: Settings, untyped: Collection[str], folder: Path | None) -> dict[str, Pronunciations]:
@@ -29,13 +28,14 @@ def pronunciations_of(settings: Settings, untyped: Collection[str], folder: Path
         for word in (*settings.typed_words, *settings.respellings, *names)
     }
     wanted = {key for word in keys.values() for key in word if not written_ipa(key[1])}
-    known = _read(folder / FILE_NAME, language)  # words that are no longer used stay, for when they come back
-    if new := wanted - known.keys():
+    known, is_current = read_pronunciations(folder / FILE_NAME, language)  # unused words stay, for when they come back
+    outdated = set() if is_current else {key for key in known if _was_misread(key[1], language)}
+    if new := (wanted - known.keys()) | outdated:
         try:
             for place in PLACES:
                 read = pronounce([text for where, text in new if where == place], language, place == "linked")
                 known |= {(place, text): ways for text, ways in read.items()}
-            _write(folder / FILE_NAME, language, known)
+            write_pronunciations(folder / FILE_NAME, language, known)
         except EdgeKwsError as error:
             known = {(place, text): ways for (_, text), ways in known.items() for place in PLACES} | known
             if missing := [word for word in settings.typed_words if wanted.intersection(keys[word]) - known.keys()]:
@@ -49,34 +49,13 @@ def pronunciations_of(settings: Settings, untyped: Collection[str], folder: Path
     for word in settings.typed_words:
         if not found[word]:
             raise InputError(f"{settings.places[word]}{word!r} holds nothing to say; spell it out in words")
+    for doubt in (
+        (*doubts_about(settings), *alike_values(settings, found)) if new else ()
+    ):  # once, and then only by `check`
+        logger.warning("%s", doubt)
     return {word: each for word, each in found.items() if each}
 
 
-def _read(path: Path, language: Language) -> dict[Key, Pronunciations]:
-    if not path.exists():
-        return {}
-    try:
-        content = read_versioned_json(path, FORMAT)
-        if content["voices"] != list(language.voices):
-            return {}
-        return {
-            (place, text): tuple(Pronunciation(ipa + "", voice + "") for ipa, voice in ways)
-            for place in PLACES
-            for text, ways in content[place].items()
-        }
-    except InputError as error:
-        raise InputError(f"{error}. Delete the file to have the words read again") from error
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{path}: damaged. Delete the file to have the words read again") from error
-
-
-def _write(path: Path, language: Language, known: Mapping[Key, Pronunciations]) -> None:
-    """JSON, with a line for each word."""
-    quote, sections = json.JSONEncoder(ensure_ascii=False).encode, []
-    for place in PLACES:
-        words = sorted(text for where, text in known if where == place)
-        lines = (f"\n {quote(text)}: {quote([(w.ipa, w.language) for w in known[place, text]])}" for text in words)
-        sections.append(f'"{place}": {{{",".join(lines)}\n}}')
-    content = f'{{"format": {FORMAT}, "voices": {quote(language.voices)}, {", ".join(sections)}}}\n'
-    with contextlib.suppress(OSError):  # in a read-only folder, they are read again at the next start
-        write_atomically(path, content.encode())
+def _was_misread(text: str, language: Language) -> bool:
+    is_corrected = language.code == "zh" and has_corrections(text)
+    return is_corrected or is_elided(text, language) or spoken_texts(text, language, 1) != [text]

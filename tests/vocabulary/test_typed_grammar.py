@@ -4,34 +4,9 @@ import itertools
 import string
 
 import pytest
+from grammar_support import meanings, parsed, values
 
 from edgekws.base.errors import InputError
-from edgekws.base.yaml_nodes import parse_yaml
-from edgekws.vocabulary.settings import parse_settings
-from edgekws.vocabulary.store import Entry, Take
-
-
-def parsed(text, *enrolled, language="en"):
-    entries = dict.fromkeys(enrolled, Entry((Take("0"),))) | {"cough": Entry((Take("1"),), True)}
-    return parse_settings(parse_yaml(text + (f"\nlanguage: {language}" if language else ""), "settings.yaml"), entries)
-
-
-def meanings(text, *enrolled, language="en"):
-    """Each sentence, with its command and slots."""
-    graph, found = parsed(text, *enrolled, language=language).graph(enrolled), {}
-    paths = [()]
-    for path in paths:
-        node = path[-1].target if path else 0
-        if node in graph.endings:
-            meaning = (graph.endings[node], graph.slots(path))
-            assert found.setdefault(" ".join(arc.word for arc in path), meaning) == meaning
-        paths += [(*path, arc) for arc in graph.arcs if arc.source == node]
-    return found
-
-
-def values(entries, more="", language="en"):
-    found = meanings(f"slots:\n  x: {entries}\nphrases:\n  p: <x>\n{more}", language=language)
-    return {sentence: slots["x"] for sentence, (_, slots) in found.items()}
 
 
 def test_words_that_are_not_enrolled_are_typed():
@@ -51,7 +26,7 @@ phrases:
 def test_an_enrolled_name_is_taken_whole_and_punctuation_is_dropped():
     settings = parsed("phrases:\n  p: 'Well, living room lights: what’s up? R&B at 5%'", "living room", "up?")
     assert [arc.word for arc in settings.graph([]).arcs] == [
-        *("Well", "living room", "lights", "what's", "up?", "R&B", "at", "five", "%")
+        *("Well", "living room", "lights", "what's", "up?", "R&B", "at", "five", "percent")
     ]
     assert "living room" not in settings.typed_words and "lights" in settings.typed_words
 
@@ -148,6 +123,7 @@ def test_the_new_marks_keep_their_old_meaning_in_enrolled_names():
     }
 
 
+USED = "\nphrases:\n  p: <n>"
 DOUBLING = "rules:\n  r0: a\n" + "".join(f"  r{n + 1}: <r{n}> | <r{n}> | <r{n}>\n" for n in range(30))
 
 
@@ -164,13 +140,13 @@ DOUBLING = "rules:\n  r0: a\n" + "".join(f"  r{n + 1}: <r{n}> | <r{n}> | <r{n}>\
         ("slots:\n  n: 9..0", "en", "line 2: .*from the lower number"),
         ("slots:\n  n: 0..9 step 0", "en", "line 2: .*steps above 0"),
         ("slots:\n  n: 0..9 by 3", "en", "line 2: .*is no range"),
-        ("slots:\n  n: 0..9999", "it", "line 2: .*2000 different words at \\d+; shorten it"),
+        ("slots:\n  n: 0..9999" + USED, "it", "line 2: .*2000 different words at \\d+; shorten it"),
         ("slots:\n  n: 0-100", "en", "line 2: .*two full stops"),
         ("slots:\n  n: 0..1000000", "en", "line 2: .*1000001 numbers"),
-        ("slots:\n  n:\n    1..2:\n    two: 5", "en", "line 4: 'two' is in this list twice, as '2' and '5'"),
+        ("slots:\n  n:\n    1..2:\n    two: 5" + USED, "en", "line 4: 'two' is in this list twice, as '2' and '5'"),
         ("slots:\n  n: ['[a]']", "en", "line 2: all of this entry is optional"),
         ("slots:\n  n: [a^2]", "en", "line 2: .*neither a weight"),
-        ("slots:\n  n: (a|b|c|d){12}", "en", "line 2: .*more than 25000 ways"),
+        ("slots:\n  n: (a|b|c|d){12}" + USED, "en", "line 2: .*more than 25000 ways"),
         ("slots:\n  a: b\nrules:\n  a: c", "en", "line 4: 'a' is a list"),
         ("rules:\n  a: x <b>\n  b: y <a>", "en", "line 3: <a> is used inside itself"),
         ("rules:\n  a: (x\nphrases:\n  p: <a>", "en", r"^settings.yaml, line 2: a closing \)"),
