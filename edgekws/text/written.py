@@ -76,6 +76,8 @@ def is_unread(text: str, language: Language) -> bool:
     """Whether it holds signs that are no known form, at which espeak-ng can only guess."""
     if text.isalpha() and text.isascii():
         return False
+    if re.fullmatch(r"\d+\.", text):  # an ordinal that has found no reading
+        return True
     words = (word for each in spoken_texts(text, language, 1) for word in each.split() if not NUMBER.fullmatch(word))
     return any(not _READABLE.fullmatch(word) or re.search(f"[{FRACTIONS}{RAISED}ºª]", word) for word in words)
 
