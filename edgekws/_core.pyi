@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 import numpy as np
 
 class Core:
@@ -14,10 +16,17 @@ class Core:
     def feed_costs(self, rows: np.ndarray, /) -> bytes:
         """Takes rows of speech, background, confidence, level and each state's cost."""
     def finish(self) -> bytes:
-        """Settles what is pending, or gives the ranking, and resets."""
+        """Settles what is pending, or gives the ranking, and resets all but the wake window."""
     def reset(self) -> None: ...
     def set_threshold(self, command: int, score: int, /) -> None: ...
     def keep_rejected(self, lowest_score: int, /) -> None: ...
+    def set_review(self, review: Callable[[bytes], tuple[int, int]], lowest_score: int, /) -> None:
+        """`review` gets each event of at least that score before it is decided, and returns its score and reason.
+
+        The core keeps it alive unseen by the collector, so it must not refer to whatever owns the core.
+        """
+    def cut(self, frame: int, /) -> None:
+        """What may have been under way at this frame is never reported."""
     def memory_size(self) -> int:
         """The bytes that these tables need beside the listener, as ekws_measure gives them."""
 

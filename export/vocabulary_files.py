@@ -75,8 +75,10 @@ def _description(model: EncoderModel, network: str) -> dict[str, Any]:
 
 
 def _commands(snapshot: Snapshot, search: Search, rules: Rules) -> dict[str, Any]:
-    arcs, nodes = search.graph.arcs, {name: list[int]() for name in search.commands}
-    for node, name in search.graph.endings.items():
+    """Only the grammar itself: a reader of this file would take rivals for commands."""
+    graph = snapshot.settings.graph(list(snapshot.words))
+    arcs, nodes = graph.arcs, {name: list[int]() for name in search.commands}
+    for node, name in graph.endings.items():
         nodes[name].append(node)
     words = dict.fromkeys(arc.word for arc in arcs)
     return {

@@ -4,7 +4,12 @@
 
 #define LAST_STATES 4 /* a token this near the end of its command has no more to say */
 #define MAX_LINKS 16384
+#define RIVAL_VALUE 0x7fff      /* stands for the value of a rival, which has none */
+#define MEANING_FACTOR 40503u   /* 2^16 over the golden ratio, which spreads a hash well */
+#define CLOSE_RIVAL (2 * EKWS_ONE) /* an arrival further behind the best token is not compared with earlier ones */
+#define FIRST_STATES 8          /* of a word, in which a token may still meet one that finished the last word later */
 
+static const EkwsTrail no_trail = {-1, -1};
 static const EkwsToken fresh = {0, 0, {0, -INT16_MAX}, {0, 0}, INT16_MAX, 0, 0, -1, 0};
 static const EkwsToken dead = {EKWS_DEAD, 0, {0, 0}, {0, 0}, 0, 0, 0, -1, 0};
 
@@ -18,6 +23,7 @@ void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *ar
   decoder->sure_above = ekws_read_number(reader, decoder->unsure_below, INT16_MAX);
   decoder->skip_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->pause_cost = ekws_read_number(reader, 0, INT16_MAX);
+  decoder->unknown_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->hesitation_cost = ekws_read_number(reader, 0, INT16_MAX);
   decoder->max_pause = ekws_read_number(reader, 0, EKWS_MAX_FRAMES);
   decoder->beam = ekws_read_number(reader, 0, EKWS_DEAD / 2);
@@ -40,7 +46,8 @@ void ekws_decoder_reset(EkwsDecoder *decoder) {
   decoder->token_count = 0;
   decoder->narrowed_beam = decoder->word_beam;
   for (int i = 0; i < decoder->graph.arc_count; i++) decoder->reach[i] = 0;
-  for (int i = 0; i < decoder->graph.node_count; i++) decoder->junctions[i] = (EkwsJunction){dead, dead, EKWS_DEAD, 0, 0};
+  for (int i = 0; i < decoder->graph.node_count; i++)
+    decoder->junctions[i] = (EkwsJunction){dead, dead, EKWS_DEAD, no_trail, 0, 0};
   for (int i = 0; i < decoder->link_count; i++) decoder->links[i].in_use = 0;
   decoder->junctions[0].waiting = fresh;
   decoder->next_link = decoder->pause_left = 0;
@@ -76,7 +83,8 @@ static int16_t lead_over(int32_t rival_cost, int32_t cost) {
 static EkwsLink arrived_word(const EkwsJunction *junction) {
   const EkwsToken *token = &junction->arriving;
   return (EkwsLink){token->cost, token->state_sum, token->sound.worst, token->run.worst, token->age, token->paused,
-                    lead_over(junction->rival_cost, token->cost), junction->arriving_arc, token->link, 1};
+                    lead_over(junction->rival_cost, token->cost), junction->rival, junction->arriving_arc, token->link,
+                    1};
 }
 
 /* Returns -1 if live tokens hold every record. They are collected once a frame at most. */
@@ -93,15 +101,63 @@ static int new_link(EkwsDecoder *decoder, EkwsLink word) {
   }
 }
 
-static void arrive(EkwsJunction *junction, const EkwsToken *token, int arc, int32_t value) {
-  uint16_t meaning = value > 0 ? (uint16_t)(token->meaning * 40503u + (uint32_t)value) : token->meaning;
-  int wins = token->cost < junction->arriving.cost;
-  int32_t loser_cost = wins ? junction->arriving.cost : token->cost;
-  if (meaning != junction->arriving.meaning && loser_cost < junction->rival_cost) junction->rival_cost = loser_cost;
-  if (!wins) return;
-  junction->arriving = *token;
-  junction->arriving.meaning = meaning;
-  junction->arriving_arc = (int16_t)arc;
+static EkwsTrail trail_of(const EkwsDecoder *decoder, int arc, int link) {
+  return (EkwsTrail){(int16_t)arc, link < 0 ? -1 : decoder->links[link].arc};
+}
+
+static EkwsTrail trail_of_link(const EkwsDecoder *decoder, int link) {
+  return trail_of(decoder, decoder->links[link].arc, decoder->links[link].previous);
+}
+
+/* An unknown word fits everywhere, so a lead over it tells nothing new. */
+static int is_telling(const EkwsDecoder *decoder, EkwsTrail trail) {
+  return decoder->graph.arcs[trail.last].role != EKWS_UNKNOWN_WORD;
+}
+
+static void note_rival(const EkwsDecoder *decoder, EkwsJunction *junction, int32_t cost, EkwsTrail trail) {
+  if (cost < junction->rival_cost && is_telling(decoder, trail)) junction->rival_cost = cost, junction->rival = trail;
+}
+
+/* After a filler, a path goes on from where it had got to. */
+static int target_of(const EkwsDecoder *decoder, const EkwsArc *arc, int link) {
+  for (; ekws_is_aside(arc) && link >= 0; link = decoder->links[link].previous)
+    arc = &decoder->graph.arcs[decoder->links[link].arc];
+  return arc->to;
+}
+
+static void arrive(EkwsDecoder *decoder, EkwsToken *token, int index) {
+  const EkwsArc *arc = &decoder->graph.arcs[index];
+  EkwsJunction *junction = &decoder->junctions[target_of(decoder, arc, token->link)];
+  EkwsToken *best = &junction->arriving;
+  int32_t value = ekws_is_rival(arc) ? RIVAL_VALUE : arc->value;
+  if (value > 0) token->meaning = (uint16_t)(token->meaning * MEANING_FACTOR + (uint32_t)value);
+  if (token->cost >= best->cost) {
+    if (token->meaning != best->meaning)
+      note_rival(decoder, junction, token->cost, trail_of(decoder, index, token->link));
+    return;
+  }
+  if (best->cost != EKWS_DEAD && token->meaning != best->meaning)
+    note_rival(decoder, junction, best->cost, trail_of(decoder, junction->arriving_arc, best->link));
+  *best = *token;
+  junction->arriving_arc = (int16_t)index;
+}
+
+/* "Thirty" ends sooner than "thirteen", so the two never arrive together: the one has begun the next word when the
+   other arrives. Each is noted as the other's rival here. `tokens` are those of an arc that leaves the junction. */
+static void compare_with_arrival(EkwsDecoder *decoder, EkwsJunction *junction, const int32_t *tokens, int reach) {
+  const EkwsToken *arriving = &junction->arriving;
+  if (arriving->cost > decoder->best_cost + CLOSE_RIVAL) return;
+  EkwsTrail own = trail_of(decoder, junction->arriving_arc, arriving->link);
+  for (int state = 0; state < reach && state < FIRST_STATES; state++) {
+    if (tokens[state] > arriving->cost + CLOSE_RIVAL) continue;
+    EkwsToken other;
+    ekws_read_token(&other, tokens + state, decoder->capacity, EKWS_PLANES);
+    if (other.meaning == arriving->meaning) continue;
+    note_rival(decoder, junction, other.cost, trail_of_link(decoder, other.link));
+    EkwsLink *link = &decoder->links[other.link];
+    int16_t lead = lead_over(arriving->cost, other.cost);
+    if (lead < link->lead && is_telling(decoder, own)) link->lead = lead, link->rival = own;
+  }
 }
 
 static void join(EkwsDecoder *decoder, EkwsJunction *junction, int32_t pause_cost) {
@@ -114,8 +170,8 @@ static void join(EkwsDecoder *decoder, EkwsJunction *junction, int32_t pause_cos
       *waiting = dead;
   }
   if (junction->arriving.cost == EKWS_DEAD || junction->arriving.cost > waiting->cost) return;
-  if (waiting->meaning != junction->arriving.meaning && waiting->cost < junction->rival_cost)
-    junction->rival_cost = waiting->cost;
+  if (waiting->cost != EKWS_DEAD && waiting->meaning != junction->arriving.meaning)
+    note_rival(decoder, junction, waiting->cost, trail_of_link(decoder, waiting->link));
   int link = new_link(decoder, arrived_word(junction));
   if (link < 0) return;
   *waiting = junction->arriving;
@@ -166,6 +222,13 @@ static int copy_tokens(const EkwsStep *step, int written) {
   return reach;
 }
 
+static void fill_costs(EkwsDecoder *decoder, EkwsCosts costs, const EkwsArc *arc, int count) {
+  if (arc->role != EKWS_UNKNOWN_WORD)
+    costs.fill(costs.source, decoder->graph.chains[arc->chain].first_state, count, decoder->costs);
+  else
+    for (int state = 0; state < count; state++) decoder->costs[state] = decoder->unknown_cost;
+}
+
 static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t reward, int32_t stay_ceiling) {
   const EkwsGraph *graph = &decoder->graph;
   /* The second beam spares a token that began long after the best one: it may be a new try at the same sentence. */
@@ -192,16 +255,20 @@ static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t rewar
     if (step.top > 0 && step.top <= arc->shared) {
       reach = copy_tokens(&step, decoder->reach[index - 1]);
     } else if (step.top > 0) {
-      costs.fill(costs.source, chain->first_state, step.top, decoder->costs);
+      fill_costs(decoder, costs, arc, step.top);
+      int32_t best_cost = step.best_cost, best_age = step.best_age;
       reach = decoder->pass(&step);
+      /* A sentence must not be pruned for lagging behind the polite words before it. */
+      if (arc->role >= EKWS_SMALL_WORD) step.best_cost = best_cost, step.best_age = best_age;
     }
     decoder->reach[index] = (int16_t)reach;
+    if (arc->from) compare_with_arrival(decoder, &decoder->junctions[arc->from], step.after, reach);
     step.before += step.reach;
     step.after += reach;
     if (reach < chain->state_count) continue;
     EkwsToken last = fresh;
     ekws_read_token(&last, step.after - 1, step.stride, step.planes);
-    arrive(&decoder->junctions[arc->to], &last, index, arc->value);
+    arrive(decoder, &last, index);
   }
   decoder->first = (int)(start - decoder->tokens);
   decoder->token_count = (int)(step.after - start);
@@ -220,22 +287,39 @@ static int32_t hesitation_ceiling(EkwsDecoder *decoder, int32_t speech) {
   return decoder->hesitation_cost + speech;
 }
 
+/* Fillers and negations may stand between any two words. One copy of their arcs serves the whole graph, as only the
+   best waiting token takes them. */
+static void enter_aside(EkwsDecoder *decoder) {
+  const EkwsToken *best = &dead;
+  for (int node = 1; node < decoder->graph.aside_node; node++)
+    if (decoder->junctions[node].waiting.cost < best->cost) best = &decoder->junctions[node].waiting;
+  decoder->junctions[decoder->graph.aside_node].waiting = *best;
+}
+
+int32_t ekws_decoder_sure_speech(const EkwsDecoder *decoder, const EkwsNotes *notes) {
+  int32_t speech = ekws_clamp(notes->speech, 0, EKWS_ONE), fade = decoder->sure_above - decoder->unsure_below;
+  return fade ? speech * ekws_clamp(notes->confidence - decoder->unsure_below, 0, fade) / fade : speech;
+}
+
 void ekws_decoder_apply(EkwsDecoder *decoder, EkwsCosts costs, const EkwsNotes *notes) {
   const EkwsGraph *graph = &decoder->graph;
-  int32_t speech = ekws_clamp(notes->speech, 0, EKWS_ONE), fade = decoder->sure_above - decoder->unsure_below;
-  int32_t stay_ceiling = hesitation_ceiling(decoder, speech);
-  if (fade) speech = speech * ekws_clamp(notes->confidence - decoder->unsure_below, 0, fade) / fade;
+  int32_t stay_ceiling = hesitation_ceiling(decoder, ekws_clamp(notes->speech, 0, EKWS_ONE));
+  int32_t speech = ekws_decoder_sure_speech(decoder, notes);
   decoder->links_exhausted = 0;
-  for (int node = 1; node < graph->node_count; node++)
-    decoder->junctions[node].arriving.cost = decoder->junctions[node].rival_cost = EKWS_DEAD;
+  for (EkwsJunction *junction = decoder->junctions + 1; junction < decoder->junctions + graph->node_count; junction++) {
+    junction->arriving.cost = junction->rival_cost = EKWS_DEAD;
+    junction->rival = no_trail;
+  }
   pass_along_arcs(decoder, costs, decoder->reward * speech / EKWS_ONE, stay_ceiling);
   for (int node = 1; node < graph->node_count; node++)
     if (graph->nodes[node].has_exit) join(decoder, &decoder->junctions[node], decoder->pause_cost * speech / EKWS_ONE);
+  if (graph->aside_node) enter_aside(decoder);
 }
 
 int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path) {
   const EkwsJunction *junction = &decoder->junctions[node];
   if (junction->arriving.cost == EKWS_DEAD || decoder->graph.nodes[node].command < 0) return 0;
+  if (ekws_is_aside(&decoder->graph.arcs[junction->arriving_arc])) return 0;
   int count = 1;
   for (int link = junction->arriving.link; link >= 0; link = decoder->links[link].previous) count++;
   if (count > EKWS_MAX_WORDS) return 0;
@@ -248,12 +332,23 @@ int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path) {
   return 1;
 }
 
-void ekws_decoder_drop_older(EkwsDecoder *decoder, int age) {
+void ekws_decoder_drop_older(EkwsDecoder *decoder, int age, int32_t cost) {
   int32_t *costs = decoder->tokens + decoder->first;
   for (int i = 0; i < decoder->token_count; i++)
-    if (costs[i] != EKWS_DEAD && ekws_age_at(costs + i, decoder->capacity) > age) costs[i] = EKWS_DEAD;
+    if (costs[i] != EKWS_DEAD && costs[i] > cost && ekws_age_at(costs + i, decoder->capacity) > age)
+      costs[i] = EKWS_DEAD;
   for (int node = 1; node < decoder->graph.node_count; node++)
-    if (decoder->junctions[node].waiting.age > age) decoder->junctions[node].waiting = dead;
+    if (decoder->junctions[node].waiting.age > age && decoder->junctions[node].waiting.cost > cost)
+      decoder->junctions[node].waiting = dead;
+}
+
+void ekws_decoder_costs_by_age(const EkwsDecoder *decoder, int16_t *costs, int count) {
+  const int32_t *tokens = decoder->tokens + decoder->first;
+  memset(costs, 0, (size_t)count * sizeof *costs);
+  for (int i = 0; i < decoder->token_count; i++) {
+    int age = tokens[i] < 0 ? ekws_age_at(tokens + i, decoder->capacity) : count;
+    if (age < count && tokens[i] < costs[age]) costs[age] = ekws_saturate(tokens[i]);
+  }
 }
 
 int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost, int32_t favour) {
@@ -261,7 +356,9 @@ int ekws_decoder_has_contender(const EkwsDecoder *decoder, int age, int32_t cost
   const int32_t *costs = decoder->tokens + decoder->first;
   for (int index = 0; index < graph->arc_count; costs += decoder->reach[index++]) {
     const EkwsArc *arc = &graph->arcs[index];
-    int size = graph->chains[arc->chain].state_count, open = graph->nodes[arc->to].has_exit ? size : size - LAST_STATES;
+    if (arc->role >= EKWS_SMALL_WORD) continue;
+    int size = graph->chains[arc->chain].state_count, open = size - LAST_STATES;
+    if (graph->nodes[arc->to].has_exit || ekws_is_aside(arc)) open = size;
     for (int state = 0; state < open && state < decoder->reach[index]; state++)
       if (costs[state] < cost + (arc->from ? favour : 0) && ekws_age_at(costs + state, decoder->capacity) > age)
         return 1;

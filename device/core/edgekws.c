@@ -3,25 +3,33 @@
 #define REST_FRAMES 20
 #define FAINT_SPEECH (EKWS_ONE / 4)
 
-static int has_gmm(const EkwsListener *listener) { return !listener->scorer.dimensions; }
-
-static const char *lay_out(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena) {
-  const char *fault;
+const char *ekws_lay_out(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena) {
+  const char *fault = NULL;
+  listener->has_gmm = ekws_is_gmm_table(tables->encoder, tables->encoder_size);
+  listener->has_encoder = !listener->has_gmm && tables->encoder;
+  listener->has_scorer = !listener->has_gmm && tables->states;
+  listener->has_search = tables->search != NULL;
   listener->scorer.dimensions = 0;
-  if (ekws_is_gmm_table(tables->encoder, tables->encoder_size)) {
+  if (listener->has_gmm)
     fault = ekws_gmm_set_up(&listener->model.gmm, tables->encoder, tables->encoder_size, tables->states,
                             tables->states_size, arena);
-  } else {
+  if (listener->has_encoder)
     fault = ekws_encoder_set_up(&listener->model.encoder, tables->encoder, tables->encoder_size, arena);
-    if (!fault) fault = ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena);
-  }
-  if (!fault) fault = ekws_search_set_up(&listener->search, tables->search, tables->search_size, arena);
-  if (fault) return fault;
-  int state_count = has_gmm(listener) ? listener->model.gmm.state_count : listener->scorer.state_count;
-  if (state_count != listener->search.decoder.graph.state_count ||
-      (!has_gmm(listener) && listener->model.encoder.dimensions != listener->scorer.dimensions))
+  if (!fault && listener->has_scorer)
+    fault = ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena);
+  if (!fault && listener->has_search)
+    fault = ekws_search_set_up(&listener->search, tables->search, tables->search_size, arena);
+  if (fault || !tables->states) return fault;
+  int state_count = listener->has_gmm ? listener->model.gmm.state_count : listener->scorer.state_count;
+  if (!listener->has_search || state_count != listener->search.decoder.graph.state_count ||
+      (listener->has_encoder && listener->model.encoder.dimensions != listener->scorer.dimensions))
     return "the tables do not belong together";
   return NULL;
+}
+
+static const char *lay_out(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena) {
+  if (!tables->encoder || !tables->states || !tables->search) return "a table is missing";
+  return ekws_lay_out(listener, tables, arena);
 }
 
 const char *ekws_measure(const EkwsTables *tables, size_t *memory_size) {
@@ -44,13 +52,10 @@ const char *ekws_set_up(EkwsListener *listener, const EkwsTables *tables, void *
 }
 
 void ekws_reset(EkwsListener *listener) {
-  if (has_gmm(listener)) {
-    ekws_gmm_reset(&listener->model.gmm);
-  } else {
-    ekws_encoder_reset(&listener->model.encoder);
-    ekws_scorer_reset(&listener->scorer);
-  }
-  ekws_search_reset(&listener->search);
+  if (listener->has_gmm) ekws_gmm_reset(&listener->model.gmm);
+  if (listener->has_encoder) ekws_encoder_reset(&listener->model.encoder);
+  if (listener->has_scorer) ekws_scorer_reset(&listener->scorer);
+  if (listener->has_search) ekws_search_reset(&listener->search);
 }
 
 static void feed_gmm(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler, void *context) {
@@ -62,7 +67,7 @@ static void feed_gmm(EkwsListener *listener, const int16_t *samples, size_t coun
 /* Speech that is too faint to change the spectrum still keeps the gate open, and so does whatever is half said. */
 static int is_at_rest(const EkwsSearch *search) {
   const EkwsHistory *history = &search->history;
-  return !search->pending_count && !ekws_decoder_has_contender(&search->decoder, REST_FRAMES, 0, 0) &&
+  return !search->candidates.count && !ekws_decoder_has_contender(&search->decoder, REST_FRAMES, 0, 0) &&
          ekws_history_summary(history, history->now - REST_FRAMES, history->now).speech < FAINT_SPEECH;
 }
 
@@ -84,12 +89,12 @@ static void feed_encoder(EkwsListener *listener, const int16_t *samples, size_t 
 }
 
 void ekws_feed(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler, void *context) {
-  (has_gmm(listener) ? feed_gmm : feed_encoder)(listener, samples, count, handler, context);
+  (listener->has_gmm ? feed_gmm : feed_encoder)(listener, samples, count, handler, context);
 }
 
 void ekws_finish(EkwsListener *listener, EkwsHandler handler, void *context) {
   static const int16_t silence[EKWS_FRAME] = {0};
-  int delay = has_gmm(listener) ? listener->model.gmm.delay : listener->scorer.delay;
+  int delay = listener->has_gmm ? listener->model.gmm.delay : listener->scorer.delay;
   for (int frame = 0; frame < delay + EKWS_CONTEXT_FRAMES; frame++)
     ekws_feed(listener, silence, EKWS_FRAME, handler, context);
   ekws_search_finish(&listener->search, handler, context);

@@ -28,11 +28,15 @@ typedef struct {
   } model;           /* the `encoder` table says which */
   EkwsScorer scorer; /* Gaussian units need none, and then it has 0 dimensions */
   EkwsSearch search;
+  int has_gmm, has_encoder, has_scorer, has_search;
 } EkwsListener;
 
 /* These two return NULL, or a sentence that says what is wrong. `memory` starts on a multiple of eight bytes. */
 const char *ekws_measure(const EkwsTables *tables, size_t *memory_size);
 const char *ekws_set_up(EkwsListener *listener, const EkwsTables *tables, void *memory, size_t memory_size);
+
+/* For a host that does some stages' work itself, and leaves their tables NULL. Reset the listener afterwards. */
+const char *ekws_lay_out(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena);
 
 /* Calls the handler for every candidate that is settled. Those with `accepted` set are the detections. */
 void ekws_feed(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler, void *context);

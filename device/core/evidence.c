@@ -56,8 +56,8 @@ static void describe_word(const EkwsLink *link, const EkwsLink *previous, const 
 }
 
 static void describe_words(const EkwsCandidate *candidate, const EkwsGraph *graph, const EkwsHistory *history,
-                           int32_t peak, int16_t evidence[EKWS_EVIDENCE_COUNT], EkwsWord *words) {
-  static const EkwsLink origin = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+                           int32_t peak, int32_t states, int16_t evidence[EKWS_EVIDENCE_COUNT], EkwsWord *words) {
+  static const EkwsLink origin = {0};
   const EkwsPath *path = &candidate->path;
   int16_t sound = -INT16_MAX, run = 0, gap = 0;
   for (int at = 0; at < path->word_count; at++) {
@@ -68,6 +68,10 @@ static void describe_words(const EkwsCandidate *candidate, const EkwsGraph *grap
     own[EKWS_WORD_WHOLE_BEST] = path->token.best;
     own[EKWS_WORD_WHOLE_CONFIDENCE] = evidence[EKWS_CONFIDENCE];
     own[EKWS_WORD_WHOLE_LOG_WORDS] = log_of(path->word_count);
+    int32_t own_states = graph->chains[graph->arcs[link->arc].chain].state_count;
+    int32_t rest_sum = path->token.state_sum - own[EKWS_WORD_STATE_COST] * own_states;
+    own[EKWS_WORD_REST_COST] = states > own_states ? ekws_saturate(rest_sum / (states - own_states)) : 0;
+    if (at) words[at - 1].evidence[EKWS_WORD_GAP_AFTER] = own[EKWS_WORD_GAP_SPEECH];
     sound = link->worst_sound > sound ? link->worst_sound : sound;
     run = link->worst_run > run ? link->worst_run : run;
     gap = own[EKWS_WORD_GAP_SPEECH] > gap ? own[EKWS_WORD_GAP_SPEECH] : gap;
@@ -132,7 +136,8 @@ void ekws_gather_evidence(const EkwsCandidate *candidate, const EkwsGraph *graph
   evidence[EKWS_LOG_GAIN] = log_of_fixed(EKWS_ONE / 4 - cost);
   evidence[EKWS_LOG_WORDS] = log_of(path->word_count);
   evidence[EKWS_TYPED] = ekws_saturate(typed / states);
+  evidence[EKWS_SPOKEN_WORDS] = ekws_saturate(evidence[EKWS_LOG_WORDS] * (EKWS_ONE - evidence[EKWS_TYPED]) / EKWS_ONE);
   ekws_compare_rivals(candidate, evidence);
-  describe_words(candidate, graph, history, inside.highest, evidence, words);
+  describe_words(candidate, graph, history, inside.highest, states, evidence, words);
   describe_sequel(candidate, graph, history, evidence);
 }

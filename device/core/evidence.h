@@ -2,8 +2,7 @@
 #ifndef EKWS_EVIDENCE_H
 #define EKWS_EVIDENCE_H
 
-#include "decoder.h"
-#include "history.h"
+#include "candidates.h"
 
 /* All in Q10. Logarithms are to base 2. */
 enum {
@@ -40,6 +39,22 @@ enum {
   EKWS_WEAKEST_WORD, /* the lowest log odds of a word that fills no slot */
   EKWS_WEAKEST_SLOT, /* and of one that does */
   EKWS_MEAN_WORD,
+  EKWS_LOG_SIZE,      /* of the vocabulary, over the usual size: each command is another chance to be wrong */
+  EKWS_SPOKEN_WORDS,  /* the log of its words, as far as they were enrolled by voice and so not said in a row */
+  EKWS_VOUCHED,       /* 1 for a command soon after the wake word, and for a wake word soon before a command */
+  EKWS_PRECEDED,      /* the score of the weakest word of a candidate right before it */
+  EKWS_FOLLOWED,      /* and right after it */
+  EKWS_WEAKEST_ASIDE, /* the lowest log odds of a filler in it */
+  EKWS_GAP_VOICE,     /* frames of the same voice in the pause between its words that has the most */
+  EKWS_NEGATED,       /* how much better a negation, before or inside it, fits than anything harmless */
+  EKWS_BREATH_BEFORE, /* the frames between it and other speech of the same breath, in tens */
+  EKWS_VOICE_BEFORE,  /* the log of that speech's frames */
+  EKWS_EXTRA_BEFORE,  /* of those that no small word or other command explains */
+  EKWS_LOUD_BEFORE,   /* of those that are also as loud as the candidate */
+  EKWS_BREATH_AFTER,  /* likewise */
+  EKWS_VOICE_AFTER,
+  EKWS_EXTRA_AFTER,
+  EKWS_LOUD_AFTER,
   EKWS_EVIDENCE_COUNT
 };
 
@@ -66,16 +81,10 @@ enum {
   EKWS_WORD_WHOLE_BEST,
   EKWS_WORD_WHOLE_CONFIDENCE,
   EKWS_WORD_WHOLE_LOG_WORDS,
+  EKWS_WORD_GAP_AFTER, /* frames of speech in the pause after it */
+  EKWS_WORD_REST_COST, /* for each state of the other words */
   EKWS_WORD_EVIDENCE_COUNT
 };
-
-typedef struct {
-  EkwsPath path;
-  int64_t end;             /* the frame after its last */
-  int32_t rival_cost;      /* of the best other command in the same place, or 0 */
-  int32_t slot_rival_cost; /* of the best path of the same command with other slot values, or 0 */
-  int32_t later_cost;      /* the lowest of any token since its end */
-} EkwsCandidate;
 
 typedef struct {
   int16_t start, end; /* frames after the start of the event */
@@ -83,7 +92,8 @@ typedef struct {
   int16_t evidence[EKWS_WORD_EVIDENCE_COUNT];
 } EkwsWord;
 
-/* The candidate ended at most EKWS_MAX_WAIT frames ago. Leaves out what comes from the words' scores. */
+/* The candidate ended at most EKWS_MAX_WAIT frames ago. Leaves out what comes from the words' scores, from other
+   candidates, and from the rest of the breath. */
 void ekws_gather_evidence(const EkwsCandidate *candidate, const EkwsGraph *graph, const EkwsHistory *history,
                           int16_t evidence[EKWS_EVIDENCE_COUNT], EkwsWord words[EKWS_MAX_WORDS]);
 /* Fills in the part of the evidence that depends on the candidate's rivals. */

@@ -2,7 +2,7 @@
 
 #include "scorer.h"
 
-#define MAX_ARCS 30000
+#define MAX_ARCS INT16_MAX
 #define MAX_TOKENS (1 << 22)
 
 static const void *read_records(EkwsReader *reader, int count, size_t record_size) {
@@ -22,6 +22,9 @@ static int is_sound(EkwsGraph *graph) {
     if (arc->from < 0 || !within(arc->to, arc->from + 1, graph->node_count - 1) || arc->cost > INT16_MAX ||
         !within(arc->chain, 0, graph->chain_count - 1) || !within(arc->max_age, 1, EKWS_MAX_FRAMES))
       return 0;
+    if (!within(arc->role, 0, EKWS_SMALL_WORD + EKWS_SMALL_KINDS - 1) ||
+        ekws_is_aside(arc) != (arc->from && arc->from == graph->aside_node))
+      return 0;
     if (arc->shared > 0 && (arc == graph->arcs || arc[-1].from != arc->from)) return 0;
     int size = graph->chains[arc->chain].state_count;
     graph->token_count += (size_t)size;
@@ -37,6 +40,7 @@ void ekws_graph_set_up(EkwsGraph *graph, EkwsReader *reader) {
   graph->node_count = ekws_read_number(reader, 2, MAX_ARCS);
   graph->arc_count = ekws_read_number(reader, 1, MAX_ARCS);
   graph->command_count = ekws_read_number(reader, 1, MAX_ARCS);
+  graph->aside_node = ekws_read_number(reader, 0, graph->node_count - 1);
   graph->stay_costs = ekws_read_numbers(reader, (size_t)graph->state_count, -INT16_MAX, INT16_MAX);
   graph->chains = read_records(reader, graph->chain_count, sizeof(EkwsChain));
   graph->nodes = read_records(reader, graph->node_count, sizeof(EkwsNode));

@@ -7,10 +7,18 @@
 
 #define EKWS_CONTEXT_FRAMES 5  /* either side; waiting for them is part of the delay */
 #define EKWS_EARLIER_FRAMES 40 /* before a candidate, in which the noise floor and other talk are looked for */
+#define EKWS_BREATH_FRAMES 100 /* before a sentence, in which other words of the same breath are looked for */
 #define EKWS_MAX_WAIT 150      /* frames after its end at which a candidate must be settled */
 
+#define EKWS_FIT_STEP 2 /* a fit is a gain for each frame, in steps of so much in Q10 */
+
 typedef struct {
-  EkwsNotes *ring;
+  EkwsNotes notes;
+  uint8_t fits[EKWS_SMALL_KINDS]; /* of the best small word of each kind that spans this frame */
+} EkwsMoment;
+
+typedef struct {
+  EkwsMoment *ring;
   int size, next;
   int64_t now; /* frames so far */
 } EkwsHistory;
@@ -23,9 +31,13 @@ typedef struct {
 void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena *arena);
 void ekws_history_reset(EkwsHistory *history);
 void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes);
+/* Notes a small word that has just ended. */
+void ekws_history_note_word(EkwsHistory *history, EkwsSmallKind kind, int frames, int32_t cost);
 /* Moves the clock on over frames that were like the last ones, whose notes then stand for them. */
 void ekws_history_skip(EkwsHistory *history, int frames);
-/* Of frames [start, end). Frames outside the stream count as silence. */
+/* Frames outside the stream count as silence. */
+const EkwsMoment *ekws_history_at(const EkwsHistory *history, int64_t frame);
+/* Of frames [start, end). */
 EkwsSummary ekws_history_summary(const EkwsHistory *history, int64_t start, int64_t end);
 
 #endif

@@ -8,6 +8,7 @@
 typedef struct {
   PyObject_HEAD
   PyObject *arguments; /* keeps the tables alive */
+  PyObject *review;    /* or NULL */
   EkwsTables tables;
   int busy;
   Session session;
@@ -39,6 +40,7 @@ static void core_dealloc(PyObject *self) {
   PyObject *type = (PyObject *)Py_TYPE(self);
   session_close(&((Core *)self)->session);
   Py_XDECREF(((Core *)self)->arguments);
+  Py_XDECREF(((Core *)self)->review);
   PyObject_Free(self);
   Py_DECREF(type);
 }
@@ -50,8 +52,8 @@ static int is_ready(const Core *core, int has_tables) {
 }
 
 static PyObject *hand_over(Results *results) {
-  PyObject *bytes = results->overflowed ? PyErr_NoMemory()
-                                        : PyBytes_FromStringAndSize(results->bytes, (Py_ssize_t)results->size);
+  if (results->overflowed && !PyErr_Occurred()) PyErr_NoMemory();
+  PyObject *bytes = PyErr_Occurred() ? NULL : PyBytes_FromStringAndSize(results->bytes, (Py_ssize_t)results->size);
   results->size = results->overflowed = 0;
   return bytes;
 }
@@ -76,12 +78,12 @@ static PyObject *run(Core *core, PyObject *input, int has_tables, int width,
 
 static PyObject *analyse(PyObject *self, PyObject *input) {
   Core *core = (Core *)self;
-  return run(core, input, core->tables.encoder && !core->session.has_gmm, 1, session_analyse);
+  return run(core, input, core->session.listener.has_encoder, 1, session_analyse);
 }
 
 static PyObject *encode(PyObject *self, PyObject *input) {
   Core *core = (Core *)self;
-  return run(core, input, core->tables.encoder && !core->session.has_gmm, 1, session_encode);
+  return run(core, input, core->session.listener.has_encoder, 1, session_encode);
 }
 
 static PyObject *feed_samples(PyObject *self, PyObject *input) {
@@ -92,7 +94,7 @@ static PyObject *feed_samples(PyObject *self, PyObject *input) {
 static PyObject *feed_frames(PyObject *self, PyObject *input) {
   Core *core = (Core *)self;
   int width = core->session.listener.scorer.dimensions + 1;
-  return run(core, input, core->tables.states && !core->session.has_gmm, width, session_feed_frames);
+  return run(core, input, core->session.listener.has_scorer, width, session_feed_frames);
 }
 
 static PyObject *feed_costs(PyObject *self, PyObject *input) {
@@ -104,15 +106,16 @@ static PyObject *feed_costs(PyObject *self, PyObject *input) {
 static PyObject *finish(PyObject *self, PyObject *Py_UNUSED(nothing)) {
   Core *core = (Core *)self;
   if (!is_ready(core, core->tables.search != NULL)) return NULL;
+  core->busy = 1;
   session_finish(&core->session);
-  session_reset(&core->session, &core->tables);
+  core->busy = 0;
   return hand_over(&core->session.results);
 }
 
 static PyObject *reset(PyObject *self, PyObject *Py_UNUSED(nothing)) {
   Core *core = (Core *)self;
   if (!is_ready(core, 1)) return NULL;
-  session_reset(&core->session, &core->tables);
+  session_reset(&core->session);
   Py_RETURN_NONE;
 }
 
@@ -130,6 +133,44 @@ static PyObject *set_threshold(PyObject *self, PyObject *arguments) {
 static PyObject *keep_rejected(PyObject *self, PyObject *arguments) {
   Core *core = (Core *)self;
   if (!is_ready(core, 1) || !PyArg_ParseTuple(arguments, "i", &core->session.lowest_score)) return NULL;
+  Py_RETURN_NONE;
+}
+
+/* Once a review has raised, the events that follow are turned down, and the call that fed them raises. */
+static void call_review(EkwsEvent *event, void *function) {
+  PyGILState_STATE lock = PyGILState_Ensure();
+  PyObject *bytes = PyErr_Occurred() ? NULL : PyBytes_FromStringAndSize((const char *)event, sizeof *event);
+  PyObject *verdict = bytes ? PyObject_CallFunctionObjArgs(function, bytes, NULL) : NULL;
+  int score;
+  if (verdict && PyArg_ParseTuple(verdict, "ii", &score, &event->reason))
+    event->score = score;
+  else
+    event->reason = EKWS_UNSURE;
+  Py_XDECREF(bytes);
+  Py_XDECREF(verdict);
+  PyGILState_Release(lock);
+}
+
+static PyObject *set_review(PyObject *self, PyObject *arguments) {
+  Core *core = (Core *)self;
+  EkwsDecision *decision = &core->session.listener.search.decision;
+  PyObject *function;
+  int lowest_score;
+  if (!PyArg_ParseTuple(arguments, "Oi", &function, &lowest_score) || !is_ready(core, core->tables.search != NULL))
+    return NULL;
+  PyObject *old = core->review;
+  decision->review_context = core->review = Py_NewRef(function);
+  decision->review = call_review;
+  decision->review_above = lowest_score;
+  Py_XDECREF(old);
+  Py_RETURN_NONE;
+}
+
+static PyObject *cut(PyObject *self, PyObject *arguments) {
+  Core *core = (Core *)self;
+  long long frame;
+  if (!PyArg_ParseTuple(arguments, "L", &frame) || !is_ready(core, core->tables.search != NULL)) return NULL;
+  ekws_search_cut(&core->session.listener.search, frame);
   Py_RETURN_NONE;
 }
 
@@ -176,6 +217,8 @@ static PyMethodDef core_methods[] = {
     {"reset", reset, METH_NOARGS, NULL},
     {"set_threshold", set_threshold, METH_VARARGS, NULL},
     {"keep_rejected", keep_rejected, METH_VARARGS, NULL},
+    {"set_review", set_review, METH_VARARGS, NULL},
+    {"cut", cut, METH_VARARGS, NULL},
     {"memory_size", memory_size, METH_NOARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

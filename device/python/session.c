@@ -3,40 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *lay_out(Session *session, const EkwsTables *tables, EkwsArena *arena) {
-  EkwsListener *listener = &session->listener;
-  EkwsEncoder *encoder = &listener->model.encoder;
-  EkwsScorer *scorer = &listener->scorer;
-  const char *fault = NULL;
-  session->has_gmm = ekws_is_gmm_table(tables->encoder, tables->encoder_size);
-  if (session->has_gmm) {
-    fault = ekws_gmm_set_up(&listener->model.gmm, tables->encoder, tables->encoder_size, tables->states,
-                            tables->states_size, arena);
-  } else {
-    if (tables->encoder) fault = ekws_encoder_set_up(encoder, tables->encoder, tables->encoder_size, arena);
-    if (!fault && tables->states) fault = ekws_scorer_set_up(scorer, tables->states, tables->states_size, arena);
-  }
-  if (!fault && tables->search) fault = ekws_search_set_up(&listener->search, tables->search, tables->search_size, arena);
-  if (fault || !tables->states) return fault;
-  int state_count = session->has_gmm ? listener->model.gmm.state_count : scorer->state_count;
-  if (state_count != listener->search.decoder.graph.state_count ||
-      (tables->encoder && !session->has_gmm && encoder->dimensions != scorer->dimensions))
-    return "the tables do not belong together";
-  return NULL;
-}
-
 const char *session_open(Session *session, const EkwsTables *tables, int ranks) {
+  EkwsListener *listener = &session->listener;
   EkwsArena arena = {NULL, 0};
-  const char *fault = lay_out(session, tables, &arena);
+  const char *fault = ekws_lay_out(listener, tables, &arena);
   if (fault) return fault;
   session->memory_size = arena.used;
   session->memory = malloc(arena.used + 1);
-  if (ranks) session->ranking = calloc((size_t)session->listener.search.decoder.graph.command_count + 1, sizeof(Ranked));
+  if (ranks) session->ranking = calloc((size_t)listener->search.decoder.graph.command_count + 1, sizeof(Ranked));
   if (!session->memory || (ranks && !session->ranking)) return "there is not enough memory for these tables";
   arena = (EkwsArena){session->memory, 0};
-  lay_out(session, tables, &arena);
-  if (ranks) session->listener.search.decoder.beam = session->listener.search.decoder.word_beam = EKWS_DEAD / 2;
-  session_reset(session, tables);
+  ekws_lay_out(listener, tables, &arena);
+  session_reset(session);
   return NULL;
 }
 
@@ -46,14 +24,9 @@ void session_close(Session *session) {
   free(session->results.bytes);
 }
 
-void session_reset(Session *session, const EkwsTables *tables) {
-  EkwsListener *listener = &session->listener;
-  if (session->has_gmm) ekws_gmm_reset(&listener->model.gmm);
-  if (!session->has_gmm && tables->encoder) ekws_encoder_reset(&listener->model.encoder);
-  if (!session->has_gmm && tables->states) ekws_scorer_reset(&listener->scorer);
-  if (tables->search) ekws_search_reset(&listener->search);
-  for (int command = 0; session->ranking && command < listener->search.decoder.graph.command_count; command++)
-    session->ranking[command].candidate.path.token.cost = EKWS_DEAD;
+void session_reset(Session *session) {
+  ekws_reset(&session->listener);
+  if (session->ranking) ranking_reset(session->ranking, &session->listener.search);
 }
 
 static void append(Results *results, const void *bytes, size_t size) {
@@ -72,52 +45,16 @@ static void append(Results *results, const void *bytes, size_t size) {
 
 static void collect(const EkwsEvent *event, void *context) {
   Session *session = context;
-  /* A sentence whose words are mostly right is a near miss, however surely one of them is wrong. */
   int is_near = event->score >= session->lowest_score ||
-                (session->lowest_score < EKWS_CERTAIN && event->word_count > 1 && event->evidence[EKWS_MEAN_WORD] > 0);
+                (session->lowest_score < EKWS_CERTAIN && event->reason != EKWS_UNSURE);
   if (event->accepted || is_near) append(&session->results, event, sizeof *event);
 }
 
-/* Ranking keeps every command's best path, where listening keeps one path for each stretch of sound. */
-static void rank_frame(Session *session, EkwsCosts costs, const EkwsNotes *notes) {
-  EkwsSearch *search = &session->listener.search;
-  const EkwsGraph *graph = &search->decoder.graph;
-  ekws_history_apply(&search->history, notes);
-  ekws_decoder_apply(&search->decoder, costs, notes);
-  for (int node = 1; node < graph->node_count; node++) {
-    if (graph->nodes[node].command < 0) continue;
-    EkwsCandidate *best = &session->ranking[graph->nodes[node].command].candidate;
-    if (search->decoder.junctions[node].arriving.cost < best->path.token.cost &&
-        ekws_decoder_path(&search->decoder, node, &best->path))
-      best->end = search->history.now;
-  }
-  for (Ranked *ranked = session->ranking; ranked < session->ranking + graph->command_count; ranked++)
-    if (ranked->candidate.path.token.cost != EKWS_DEAD &&
-        search->history.now - ranked->candidate.end <= EKWS_CONTEXT_FRAMES)
-      ekws_search_judge(search, &ranked->candidate, &ranked->event);
-}
-
-static void finish_ranking(Session *session) {
-  EkwsSearch *search = &session->listener.search;
-  Ranked *end = session->ranking + search->decoder.graph.command_count;
-  int32_t best = 0, second = 0;
-  for (Ranked *ranked = session->ranking; ranked < end; ranked++) {
-    int32_t cost = ranked->candidate.path.token.cost;
-    second = cost < best ? best : cost < second ? cost : second;
-    best = cost < best ? cost : best;
-  }
-  for (Ranked *ranked = session->ranking; ranked < end; ranked++) {
-    if (ranked->candidate.path.token.cost == EKWS_DEAD) continue;
-    ranked->candidate.rival_cost = ranked->event.cost == best ? second : best;
-    ekws_compare_rivals(&ranked->candidate, ranked->event.evidence);
-    ekws_search_score(search, &ranked->event);
-    append(&session->results, &ranked->event, sizeof ranked->event);
-  }
-}
+static void collect_all(const EkwsEvent *event, void *results) { append(results, event, sizeof *event); }
 
 static void search_frame(Session *session, EkwsCosts costs, const EkwsNotes *notes) {
   if (session->ranking)
-    rank_frame(session, costs, notes);
+    ranking_apply(session->ranking, &session->listener.search, costs, notes);
   else
     ekws_search_apply(&session->listener.search, costs, notes, collect, session);
 }
@@ -147,19 +84,25 @@ void session_feed_samples(Session *session, const int16_t *samples, size_t count
   EkwsNotes notes;
   if (!session->ranking)
     ekws_feed(&session->listener, samples, count, collect, session);
-  else if (session->has_gmm)
+  else if (session->listener.has_gmm)
     for (const int16_t *costs; (costs = ekws_gmm_apply(&session->listener.model.gmm, &samples, &count, &notes));)
-      rank_frame(session, ekws_listed_costs(costs), &notes);
+      search_frame(session, ekws_listed_costs(costs), &notes);
   else
     for (int frames; (frames = ekws_encoder_apply(encoder, &samples, &count));)
       for (int at = 0; at < frames; at++) session_feed_frames(session, encoder->frames[at], 1);
 }
 
 void session_finish(Session *session) {
+  EkwsSearch *search = &session->listener.search;
   if (session->ranking)
-    finish_ranking(session);
+    ranking_finish(session->ranking, search, collect_all, &session->results);
   else
-    ekws_search_finish(&session->listener.search, collect, session);
+    ekws_search_finish(search, collect, session);
+  /* The input ended before the silence that the caller added for the last candidate's sake. */
+  int64_t awake_until = search->decision.awake_until - (search->history.now - EKWS_CONTEXT_FRAMES);
+  int is_awake = search->decision.awake_until >= 0 && awake_until >= 0;
+  session_reset(session);
+  if (is_awake) search->decision.awake_until = awake_until;
 }
 
 void session_analyse(Session *session, const int16_t *samples, size_t count) {

@@ -4,6 +4,7 @@
 #define EKWS_SESSION_H
 
 #include "edgekws.h"
+#include "ranking.h"
 
 typedef struct {
   char *bytes;
@@ -11,31 +12,24 @@ typedef struct {
   int overflowed;
 } Results;
 
-/* A command's best path so far in a clip that is being ranked. */
-typedef struct {
-  EkwsCandidate candidate;
-  EkwsEvent event;
-} Ranked;
-
 typedef struct {
   EkwsListener listener;
-  int has_gmm; /* which then does the work of both the encoder and the scorer */
   void *memory;
   size_t memory_size;
   Ranked *ranking;      /* one a command; NULL when listening */
-  int32_t lowest_score; /* of the events that are not accepted, those below this are dropped */
+  int32_t lowest_score; /* an unsure event below this is dropped; at EKWS_CERTAIN, all that are not accepted */
   Results results;
 } Session;
 
 const char *session_open(Session *session, const EkwsTables *tables, int ranks);
 void session_close(Session *session);
-void session_reset(Session *session, const EkwsTables *tables);
+void session_reset(Session *session);
 
 /* Each adds events to the results. */
 void session_feed_samples(Session *session, const int16_t *samples, size_t count);
 void session_feed_frames(Session *session, const int16_t *frames, size_t count); /* rows as an encoder gives them */
 void session_feed_costs(Session *session, const int16_t *rows, size_t count);    /* rows of notes, then costs */
-void session_finish(Session *session);
+void session_finish(Session *session); /* and resets all but the wake window */
 
 /* Adds each frame's features to the results. */
 void session_analyse(Session *session, const int16_t *samples, size_t count);

@@ -13,7 +13,7 @@ import numpy as np
 from .._core import Core
 from ..base.errors import InputError
 from ..decoder import tables
-from ..decoder.search import SearchSettings
+from ..decoder.search_settings import PRIORS, SearchSettings, with_priors
 from ..decoder.verifier import Verifier
 from ..decoder.word_model import Chain, WordModel
 from .bundle import DEFAULT, MANIFEST, Bundle
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 # A bundle's kind, and the module and class that run it. A module is imported when its kind is first opened.
 KINDS = {"encoder": ("encoder", "EncoderModel"), "trained": ("trained.model", "TrainedModel")}
-VERIFIER, WORD_VERIFIER = "verifier.json", "word_verifier.json"
+VERIFIER, WORD_VERIFIER, SENTENCE_VERIFIER = "verifier.json", "word_verifier.json", "sentence_verifier.json"
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,12 @@ def reads_text(model: Model) -> TypeGuard[ReadsText]:
 def search_settings(bundle: Bundle) -> SearchSettings:
     files = bundle.manifest["files"]
     costs = {name: float(value) for name, value in bundle.manifest["search"].items()}
+    priors = {name: costs.pop(name) for name in PRIORS if name in costs}
+    verifier = _verifier(bundle, VERIFIER, tables.EVIDENCE)
     return SearchSettings(
         **costs,
-        verifier=_verifier(bundle, VERIFIER, tables.EVIDENCE),
+        verifier=with_priors(verifier, priors) if priors else verifier,
+        sentence_verifier=_verifier(bundle, SENTENCE_VERIFIER, tables.EVIDENCE) if SENTENCE_VERIFIER in files else None,
         word_verifier=_verifier(bundle, WORD_VERIFIER, tables.WORD_EVIDENCE) if WORD_VERIFIER in files else None,
         margin_frames=int(bundle.manifest.get("margin_frames", 0)),
     )

@@ -36,7 +36,10 @@ class Detection(_HasClip):
 
     For a phrase, `command` is the phrase's name, `words` the commands that were said, and `slots` their values.
     `speaker` is the enrolled person who said it, or None for anyone else and where no take names a speaker.
-    `word_spans` and `slot_spans` go with `words` and `slots`. A near miss names its `doubtful_slot`, if it has one.
+    `word_spans` and `slot_spans` go with `words` and `slots`.
+
+    A near miss has a `reason`: "unsure", "slot", "extra_words", "negated", "inactive", "asleep" or "speaker". It names
+    its `doubtful_slot`, if it has one, and under `runners_up` the other values that came close for it, best first.
     """
 
     command: str
@@ -49,6 +52,8 @@ class Detection(_HasClip):
     word_spans: tuple[Span, ...] = field(default=(), compare=False, repr=False)
     slot_spans: dict[str, Span] = field(default_factory=dict, compare=False, repr=False)
     doubtful_slot: str | None = field(default=None, compare=False)
+    reason: str | None = field(default=None, compare=False)
+    runners_up: tuple[str, ...] = field(default=(), compare=False)
 
 
 def retimed(detection: Detection, clock: Callable[[float], float]) -> Detection:

@@ -20,5 +20,10 @@ def detection_record(detection: Detection) -> dict[str, Any]:
         "word_spans": [_span_record(span) for span in detection.word_spans],
         "slot_spans": {slot: _span_record(span) for slot, span in detection.slot_spans.items()},
     }
-    optional = {"speaker": detection.speaker, "doubtful_slot": detection.doubtful_slot}
+    optional = {
+        "speaker": detection.speaker,
+        "reason": detection.reason,
+        "doubtful_slot": detection.doubtful_slot,
+        "runners_up": list(detection.runners_up) or None,
+    }
     return record | {name: value for name, value in optional.items() if value is not None}

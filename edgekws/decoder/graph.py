@@ -1,7 +1,23 @@
 """The words that may follow each other, as an acyclic graph. Node 0 is the start, and arcs lead to higher nodes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
+
+
+class Role(IntEnum):
+    """What an arc is to a sentence; device/core/graph.h says more. A user's grammar has only words."""
+
+    WORD = 0
+    RIVAL = 1
+    OPPOSITE = 2
+    UNKNOWN = 3
+    FILLER = 4
+    INNER_NEGATION = 5
+    OPENING = 6
+    CLOSING = 7
+    JOINING = 8
+    NEGATION = 9
 
 
 @dataclass(frozen=True)
@@ -12,6 +28,7 @@ class Arc:
     cost: float = 0.0  # in the units of the states' costs
     slot: str | None = None
     value: str = ""  # which a path through this arc appends to the slot
+    role: Role = Role.WORD
 
 
 @dataclass(frozen=True)
@@ -28,6 +45,14 @@ class Graph:
         """Those that may be said with another word before or after them."""
         sources = {arc.source for arc in self.arcs}
         return frozenset(arc.word for arc in self.arcs if arc.source or arc.target in sources)
+
+    def nodes_leading_to(self, commands: Collection[str]) -> set[int]:
+        """Those from which one of the commands can be completed, or where one is."""
+        nodes = {node for node, command in self.endings.items() if command in commands}
+        for arc in sorted(self.arcs, key=lambda arc: -arc.source):
+            if arc.target in nodes:
+                nodes.add(arc.source)
+        return nodes
 
     def slots(self, path: Sequence[Arc]) -> dict[str, str]:
         """The slot values along a complete path."""

@@ -14,19 +14,26 @@ CERTAIN = 32768  # a score of 1, which no candidate reaches
 ROW_STEP = 8
 MAX_WORDS = 32
 MAX_FRAMES = 3000
+MAX_RUNNERS_UP = 2
 CONTEXT_FRAMES = 5
+MAX_WAIT_FRAMES = 150  # from a candidate's end until the search settles it
 
 EVIDENCE = (
     "frame_cost", "state_cost", "worst_stretch", "last_stretch", "log_frames", "log_stretch", "lead", "background",
     "confidence", "speech", "speech_before", "speech_after", "rise", "fall", "over_floor", "log_takes", "agreement",
     "log_variety", "speech_earlier", "over_earlier", "crest", "worst_run", "best_stretch", "log_gain", "margin",
     "log_words", "typed", "gap_speech", "overrun", "left_speech", "weakest_word", "weakest_slot", "mean_word",
+    "log_size", "spoken_words", "vouched", "preceded", "followed", "weakest_aside", "gap_voice", "negated",
+    "breath_before", "voice_before", "extra_before", "loud_before", "breath_after", "voice_after", "extra_after",
+    "loud_after",
 )  # fmt: skip
 WORD_EVIDENCE = (
     "frame_cost", "state_cost", "worst_sound", "worst_run", "log_frames", "log_stretch", "lead", "background",
     "confidence", "speech", "gap_speech", "below_peak", "log_takes", "agreement", "log_variety", "typed", "fills_slot",
-    "whole_cost", "whole_best", "whole_confidence", "whole_log_words",
+    "whole_cost", "whole_best", "whole_confidence", "whole_log_words", "gap_after", "rest_cost",
 )  # fmt: skip
+REASONS = (None, "unsure", "slot", "extra_words", "negated", "inactive", "asleep", "speaker", "own_voice")
+SENTENCE = np.dtype([("word_count", np.int32), ("arcs", np.int16, MAX_WORDS)], align=True)
 WORD = np.dtype(
     [("start", np.int16), ("end", np.int16), ("score", np.int32), ("evidence", np.int16, len(WORD_EVIDENCE))],
     align=True,
@@ -43,6 +50,10 @@ EVENT = np.dtype(
         ("arcs", np.int16, MAX_WORDS),
         ("evidence", np.int16, len(EVIDENCE)),
         ("words", WORD, MAX_WORDS),
+        ("reason", np.int32),
+        ("rival_role", np.int32),
+        ("runner_up_count", np.int32),
+        ("runners_up", SENTENCE, MAX_RUNNERS_UP),
     ],
     align=True,
 )

@@ -1,12 +1,14 @@
 """The weights of a verifier, which turns the evidence on a candidate or on one of its words into odds."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from . import tables
 
 WEIGHT_ONE = 4096
+WIDEST = 31.0  # that 16 bits of evidence hold
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,24 @@ class Verifier:
         *hidden, direct = (row[:known] + zeros + row[known:] for row in (*self.hidden, self.direct))
         return Verifier(self.lowest + zeros, self.highest + zeros, hidden, direct)
 
-    def fields(self, offset: float = 0.0) -> list[np.ndarray]:
-        """For device/core/verifier.c, with `offset` added to the log odds."""
-        direct = [*self.direct[:-1], self.direct[-1] + offset]
-        weights = [tables.fixed(self.hidden, WEIGHT_ONE), tables.fixed(direct, WEIGHT_ONE)]
+    def plus(self, weights: Mapping[str, float]) -> "Verifier":
+        """With these added to the direct weights of a candidate's evidence."""
+        return replace(self._heeding(weights), direct=np.add(self.direct, [*_row(weights), 0]).tolist())
+
+    def with_unit(self, weights: Mapping[str, float], bias: float, output: float) -> "Verifier":
+        return replace(self._heeding(weights), hidden=[*self.hidden, [*_row(weights), bias, output]])
+
+    def _heeding(self, names: Collection[str]) -> "Verifier":
+        """Evidence that it had no weights for is held at 0 until its range is opened."""
+        is_opened = np.isin(tables.EVIDENCE, list(names)) & np.equal(self.lowest, self.highest)
+        lowest, highest = np.where(is_opened, [[-WIDEST], [WIDEST]], [self.lowest, self.highest]).tolist()
+        return replace(self, lowest=lowest, highest=highest)
+
+    def fields(self) -> list[np.ndarray]:
+        """For device/core/verifier.c."""
+        weights = [tables.fixed(self.hidden, WEIGHT_ONE), tables.fixed(self.direct, WEIGHT_ONE)]
         return [np.array(len(self.hidden)), tables.fixed([self.lowest, self.highest]), *weights]
+
+
+def _row(weights: Mapping[str, float]) -> list[float]:
+    return [weights.get(name, 0.0) for name in tables.EVIDENCE]

@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from .dtw import likenesses, unit_rows, warp
 ROUNDS = 3
 MAX_CHAINS = 3  # ways of saying one command; each costs as much to search as a command does
 WARP_COST = 0.1
+DRAWN_OUT, HELD_COST = 2, 0.02  # a hesitation is so many times as long as the same sounds in a word, and may be held
+UNKNOWN_STATES = 16  # with its margins
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,23 @@ class MergeSettings:
 
 def variety_of(states: np.ndarray) -> float:
     return float(1 + (1 - (states[3:] * states[:-3]).sum(1)).sum() / 3)
+
+
+def drawn_out(word: WordModel) -> WordModel:
+    """As a sound of hesitation is said."""
+
+    def held(chain: Chain) -> Chain:
+        is_sound = chain.stay_costs < chain.stay_costs[0]  # the margins are dearest to stay in
+        states = np.repeat(chain.states, np.where(is_sound, DRAWN_OUT, 1), axis=0)
+        return replace(chain, states=states, stay_costs=np.full(len(states), HELD_COST))
+
+    return replace(word, chains=tuple(map(held, word.chains)))
+
+
+def unknown_word(like: WordModel) -> WordModel:
+    """A word of any length. The search never scores its states, which only have the form of the other word's."""
+    states = np.repeat(like.chains[0].states[:1], UNKNOWN_STATES, axis=0)
+    return WordModel((replace(like.chains[0], states=states, stay_costs=np.zeros(UNKNOWN_STATES)),), states)
 
 
 def _average(takes: list[np.ndarray], reference: np.ndarray) -> np.ndarray:

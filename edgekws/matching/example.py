@@ -14,12 +14,12 @@ from ..acoustic.bundle import DEFAULT, Bundle
 from ..acoustic.encoder import EncoderModel
 from ..acoustic.takes import Inspection
 from ..audio.conversion import RATE, to_pcm
+from ..audio.recent import Recent
 from ..decoder import tables
 from ..decoder.search import SLOWEST, SPARE_FRAMES, Rules, Search
 from ..features.log_mel import FRAME
 from ..vocabulary.settings import Settings
 from .ranking import merits
-from .recent import MAX_WAIT_FRAMES, Recent
 
 # Search settings that are more lenient than in listening, as a place that is not proposed can never be ranked.
 LENIENT = {"reward": 0.38, "beam": 3.0, "gate": -0.03, "unsure_below": 0.0, "sure_above": 0.0}
@@ -78,7 +78,7 @@ class Example:
 
     def _proposals(self, number: int, stream: Iterable[np.ndarray]) -> Iterator[tuple[float, Place]]:
         delay = self._encoder.delay_frames
-        recent = Recent(self._longest + MAX_WAIT_FRAMES + MARGIN_FRAMES + delay + 1)
+        recent = Recent(self._longest + tables.MAX_WAIT_FRAMES + MARGIN_FRAMES + delay + 1)
 
         def places(packed: bytes) -> Iterator[tuple[float, Place]]:
             for cost, start, end in np.frombuffer(packed, tables.EVENT)[["cost", "start", "end"]].tolist():

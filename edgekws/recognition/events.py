@@ -29,14 +29,23 @@ def detection_of(event: np.void, search: Search, origin: float, latest: float) -
             slots[arc.slot] = Span(start=so_far.start, end=word.end, score=min(so_far.score, word.score))
     doubts = {slot: span.score for slot, span in slots.items() if span.score < DOUBTFUL_BELOW}
     is_doubted = doubts and not event["accepted"] and search.judges_words
+    doubtful, values = min(doubts, key=doubts.__getitem__) if is_doubted else None, search.graph.slots(path)
     return Detection(
         command=search.commands[event["command"]],
         start=seconds(first),
         end=seconds(int(event["end"])),
         score=int(event["score"]) / tables.CERTAIN,
         words=tuple(arc.word for arc in path),
-        slots=search.graph.slots(path),
+        slots=values,
         word_spans=tuple(words),
         slot_spans=slots,
-        doubtful_slot=min(doubts, key=doubts.__getitem__) if is_doubted else None,
+        doubtful_slot=doubtful,
+        reason=tables.REASONS[event["reason"]],
+        runners_up=_runners_up(event, search, doubtful, values[doubtful]) if doubtful else (),
     )
+
+
+def _runners_up(event: np.void, search: Search, slot: str, own: str) -> tuple[str, ...]:
+    paths = (search.path(arcs[:count]) for count, arcs in event["runners_up"][: event["runner_up_count"]])
+    values = (search.graph.slots(path).get(slot, own) for path in paths)
+    return tuple(dict.fromkeys(value for value in values if value != own))

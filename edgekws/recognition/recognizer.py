@@ -16,6 +16,7 @@ from ..base.detection import Detection
 from ..base.errors import InputError
 from ..base.names import clean_name, suggestion
 from ..decoder import tables
+from ..decoder.search import Search
 from ..features.log_mel import FRAME, FRAME_SECONDS
 from ..vocabulary.thresholds import check_threshold
 from ..vocabulary.vocabulary import Vocabulary
@@ -24,6 +25,8 @@ from .compiler import compile_search
 from .events import detection_of
 from .loading import LoadedVocabulary, load_vocabulary
 from .outbox import Outbox
+from .review import Review, frames_of
+from .timeline import Timeline
 
 if TYPE_CHECKING:
     from ..speakers.gate import SpeakerGate
@@ -36,8 +39,8 @@ MAX_RANKED_SECONDS = 600
 class Recognizer:
     """Finds commands in audio that is fed to it. It keeps the commands that the vocabulary had when it was built.
 
-    `on_near_miss` is called, from `feed` and `flush`, with what resembled a command but was not reported,
-    and with a command that its speaker may not give. If it raises, the next call returns the detections.
+    `on_near_miss` is called, from `feed` and `flush`, with what resembled a command but was not reported; its
+    `reason` says why. If it raises, the next call returns the detections.
     Of several channels it follows that with the near voice, unless `channel` names one, counted from 1.
     One thread at a time may use a recognizer; `mute`, `unmute` and `activate` may be called from any.
 
@@ -69,35 +72,37 @@ class Recognizer:
         self._snapshot = loaded.snapshot
         self._counter_examples = {name for name, entry in self._snapshot.entries.items() if entry.counter_example}
         self._search, self._rules = compile_search(self._snapshot, check_threshold(threshold))
-        self._stream = self._open_stream(ranks=False)
-        self._ranking: Stream | None = None
+        self._stream = self._open_stream(self._search, ranks=False)
+        self._ranking: tuple[Search, Stream] | None = None
         if on_near_miss:
             self._stream.core.keep_rejected(tables.score_of(NEAR_MISS_ABOVE))
-        self._gate = self._open_gate(loaded)
+        self._timeline, self._gate = Timeline(), self._open_gate(loaded)
+        self._review = Review(self._search, self._rules, self._timeline, self._gate)
+        self._stream.core.set_review(self._review, self._review.lowest_score)
         self._applied: frozenset[str] | None = None
+        self._muted = self._was_muted = False
         self.reset()
 
     def feed(self, chunk: np.ndarray) -> list[Detection]:
         """Take the next audio, of any length, and return the commands that it completes."""
         # audio: any rate and channels to 16 kHz mono
-        samples = conversion.to_float(chunk)
-        self._fed += len(samples)
-        pcm = conversion.to_pcm(self._converter.push(np.zeros_like(samples) if self._muted else samples))
-        # features, acoustic, decoder: samples to frames, frames to the costs of states, costs to scored events
+        samples, is_muted = conversion.to_float(chunk), self._muted
+        pcm = conversion.to_pcm(self._converter.push(np.zeros_like(samples) if is_muted else samples))
+        if is_muted and not self._was_muted:
+            self._stream.core.cut(self._timeline.frame)
+        self._was_muted = is_muted
+        self._timeline.audio.push(pcm)
+        # features, acoustic, decoder: samples to frames, frames to the costs of states, costs to decided events
         self._apply_active()
-        events = self._stream.feed(pcm)
-        # speakers: who said each command, and whether they may
-        accepted, near_misses = self._judge(events, pcm)
-        return self._outbox.deliver(accepted, near_misses)
+        return self._outbox.deliver(*self._detections(self._stream.feed(pcm)))
 
     def flush(self) -> list[Detection]:
-        """Return what the end of the input still holds. Feeding may go on, with the same clock."""
+        """Return what the end of the input still holds. Feeding may go on, with the same clock and wake window."""
         pcm = conversion.to_pcm(self._converter.finish())
+        self._timeline.audio.push(pcm)
         self._apply_active()
-        accepted, near_misses = self._judge(_finish(self._stream, pcm), pcm)
-        self._origin = self._fed / self._converter.rate  # the search has begun to count anew
-        if self._gate:
-            self._gate.reset()
+        accepted, near_misses = self._detections(_finish(self._stream, pcm))
+        self._timeline.restart_frames()
         return self._outbox.deliver(accepted, near_misses)
 
     def reset(self) -> None:
@@ -107,9 +112,8 @@ class Recognizer:
         self._clips.reset()
         self._stream.core.reset()
         self._stream.reset()
-        if self._gate:
-            self._gate.reset()
-        self._fed, self._origin, self._muted = 0, 0.0, False
+        self._timeline.reset()
+        self._muted = self._was_muted = False
         self._active: frozenset[str] | None = None
 
     def rank(self, clip: Audio) -> list[Detection]:
@@ -117,22 +121,28 @@ class Recognizer:
         samples = load_audio(clip, self._converter.rate, "the clip", MAX_RANKED_SECONDS, self._converter.channel)
         if not len(samples):
             raise InputError("the clip is empty")
-        self._ranking = self._ranking or self._open_stream(ranks=True)
+        if not self._ranking:
+            search = compile_search(self._snapshot, DEFAULT_THRESHOLD, ranks=True)[0]
+            self._ranking = search, self._open_stream(search, ranks=True)
+        search, stream = self._ranking
         pcm = takes.prepare(samples)
-        pcm = np.pad(pcm, (0, max(0, self._search.shortest_frames * FRAME - len(pcm))))
-        events = np.sort(np.frombuffer(_finish(self._ranking, pcm), tables.EVENT), order=["cost", "command"])
+        pcm = np.pad(pcm, (0, max(0, search.shortest_frames * FRAME - len(pcm))))
+        events = np.sort(np.frombuffer(_finish(stream, pcm), tables.EVENT), order=["cost", "command"])
         if isinstance(model := self._snapshot.model, RanksWholeWords) and model.ranks_whole_words and len(events):
-            paths = [self._search.path(event["arcs"][: event["word_count"]]) for event in events]
+            paths = [search.path(event["arcs"][: event["word_count"]]) for event in events]
             costs = model.whole_word_costs(samples, [[self._snapshot.words[arc.word] for arc in p] for p in paths])
             events = events[np.argsort(costs, kind="stable")]
         events["score"] = np.minimum.accumulate(events["score"])
         origin, length = -takes.LEAD_FRAMES * FRAME_SECONDS, len(samples) / RATE
-        speaker = self._gate.speaker_in(pcm, *_frames(events[0])) if self._gate and len(events) else None
-        ranked = (replace(detection_of(event, self._search, origin, length), speaker=speaker) for event in events)
+        speaker = self._gate.speaker_in(pcm, *frames_of(events[0])) if self._gate and len(events) else None
+        ranked = (replace(detection_of(event, search, origin, length), speaker=speaker) for event in events)
         return [detection for detection in ranked if detection.command not in self._counter_examples]
 
     def mute(self) -> None:
-        """Hear silence until `unmute`, as while the device itself speaks. The clock runs on."""
+        """Hear silence until `unmute`, as while the device itself speaks. The clock runs on.
+
+        A command that is under way is dropped, as its end cannot be known.
+        """
         self._muted = True
 
     def unmute(self) -> None:
@@ -142,10 +152,14 @@ class Recognizer:
         """Report only these commands and phrases, or all if None. The wake word stays active."""
         self._active = check_active(commands, set(self._search.commands) - self._counter_examples)
 
-    def _open_stream(self, ranks: bool) -> Stream:
-        table = self._search.table(self._rules)
+    @property
+    def _fed(self) -> int:
+        return self._timeline.audio.end
+
+    def _open_stream(self, search: Search, ranks: bool) -> Stream:
+        table = search.table(self._rules)
         try:
-            return self._snapshot.model.stream(self._search.chains, table, self._backend, ranks)
+            return self._snapshot.model.stream(search.chains, table, self._backend, ranks)
         except InputError:
             raise
         except ValueError as fault:
@@ -156,7 +170,7 @@ class Recognizer:
             return None
         from ..speakers.gate import SpeakerGate
 
-        return SpeakerGate(loaded.people, self._snapshot.settings, self._stream.tail_frames)
+        return SpeakerGate(loaded.people, self._snapshot.settings.speakers)
 
     def _apply_active(self) -> None:
         """Inactive commands stay in the search, so that saying one does not set off an active one like it."""
@@ -168,22 +182,15 @@ class Recognizer:
                 )
             self._applied = active
 
-    def _judge(self, packed: bytes, pcm: np.ndarray) -> tuple[list[Detection], list[Detection]]:
-        """The events that `pcm` completed, as accepted detections and near misses."""
-        self._clips.push(pcm)
-        if self._gate:
-            self._gate.push(pcm)
-        accepted, near_misses = [], []
+    def _detections(self, packed: bytes) -> tuple[list[Detection], list[Detection]]:
+        """Those that are accepted, and the near misses."""
+        accepted, near_misses, timeline = list[Detection](), list[Detection](), self._timeline
         for event in np.frombuffer(packed, tables.EVENT) if packed else ():
-            detection = detection_of(event, self._search, self._origin, self._fed / self._converter.rate)
-            is_accepted = event["accepted"]
-            if is_accepted and self._gate:
-                detection = replace(detection, speaker=self._gate.speaker(*_frames(event)))
-                is_accepted = self._gate.admits(detection.command, detection.speaker, *_frames(event))
-            if is_accepted:
-                accepted.append(self._clips.attach(detection, is_accepted=True))
-            elif detection.command not in self._counter_examples:
-                near_misses.append(self._clips.attach(detection, is_accepted=False))
+            detection = detection_of(event, self._search, timeline.origin, timeline.seconds)
+            if detection.command not in self._counter_examples:
+                detection = replace(detection, speaker=self._review.speakers.get(frames_of(event)))
+                (near_misses if detection.reason else accepted).append(self._clips.attach(detection, timeline.audio))
+        self._review.speakers.clear()
         return accepted, near_misses
 
 
@@ -200,10 +207,6 @@ def check_active(commands: Iterable[str] | None, known: Collection[str]) -> froz
     for name in active.difference(known):
         raise InputError(f"there is no command {name!r} to activate{suggestion(name, known)}")
     return active
-
-
-def _frames(event: np.void) -> tuple[int, int]:
-    return int(event["start"]), int(event["end"])
 
 
 def _finish(stream: Stream, pcm: np.ndarray) -> bytes:

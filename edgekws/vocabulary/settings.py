@@ -33,6 +33,7 @@ SECTIONS = (
     "overlap",
     "pronounce",
     "pause",
+    "whole_sentences",
     "actions",
     "mqtt",
 )
@@ -56,6 +57,12 @@ class Settings:
     places: dict[str, str] = field(default_factory=dict)  # each word of the phrases, and how an error about it begins
     joined_words: frozenset[str] = frozenset()  # that may be said with a word before or after them
     respellings: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the user's own pronunciations
+    whole_sentences: bool = True  # else typed phrases are spotted inside other speech
+
+    @property
+    def sentences(self) -> frozenset[str]:
+        """The phrases that a language's small words and rivals apply to."""
+        return frozenset(phrase.command for phrase in self.phrases if self.language) - {self.wake_word}
 
     def graph(self, enrolled: Sequence[str]) -> Graph:
         words = dict.fromkeys([*enrolled, *self.typed_words])
@@ -90,6 +97,8 @@ def parse_settings(root: Node, entries: Mapping[str, Entry]) -> Settings:
     )
     if sections["pause"].value != "":
         settings = replace(settings, pause_seconds=sections["pause"].number(0, MAX_PAUSE_SECONDS))
+    if sections["whole_sentences"].value != "":
+        settings = replace(settings, whole_sentences=sections["whole_sentences"].flag())
     names = Lexicon([*lexicon.names, *places, *(phrase.command for phrase in phrases)], lexicon.language)
     people = sorted({take.speaker for entry in entries.values() for take in entry.takes if take.speaker})
     settings = _with_wake(_with_commands(settings, sections["commands"], names, people), sections["wake"], names)

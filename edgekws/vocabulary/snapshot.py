@@ -7,11 +7,12 @@ from typing import TypeVar
 from ..acoustic.model import Model
 from ..base.errors import InputError
 from ..decoder.word_model import WordModel
+from .added_words import AddedWords, added_words
 from .parts import Parts
 from .settings import FILE_NAME, Settings, sets_language
 from .store import Entry, Index
 from .typed_words import spelled_words, spellings_of
-from .words import Spelling, cached_word
+from .words import Spelling, cached_word, with_confirmed_words
 
 Result = TypeVar("Result")
 
@@ -23,6 +24,7 @@ class Snapshot:
     words: dict[str, WordModel]
     settings: Settings
     spellings: dict[str, Spelling] = field(default_factory=dict)  # of the words that the settings add text to
+    added: AddedWords = field(default_factory=AddedWords)
 
 
 def take_snapshot(parts: Parts) -> Snapshot:
@@ -34,9 +36,12 @@ def snapshot_at(parts: Parts, index: Index) -> Snapshot:
     if not index.commands and not settings.phrases:
         raise InputError(f"{parts.label} has no commands; enrol one first")
     spellings = spellings_of(parts, index.entries, settings)
-    spelled = spelled_words(parts, index.entries, settings, spellings)
-    words = {name: spelled.get(name) or cached_word(parts, name, entry) for name, entry in index.entries.items()}
-    return Snapshot(parts.model, index.entries, words | spelled, settings, spellings)
+    added = added_words(parts, settings, index.entries)
+    taught = with_confirmed_words(index, spellings)
+    built = spelled_words(parts, taught, settings, {**added.spellings, **spellings})
+    spelled = {word: built[word] for word in spellings}
+    words = {name: spelled.get(name) or cached_word(parts, name, taught[name]) for name in index.entries}
+    return Snapshot(parts.model, index.entries, words | spelled, settings, spellings, added.built(built))
 
 
 def is_empty(parts: Parts) -> bool:

@@ -22,11 +22,22 @@ def spellings_of(parts: Parts, entries: Mapping[str, Entry], settings: Settings)
     found |= {name: () for name in used.keys() & settings.joined_words if name not in (*untyped, *found)}
     likeliest = {word: ways[0] for word, ways in found.items() if ways}
     neighbours = neighbours_in(settings.graph(list(entries)), likeliest) if found else {}
-    return {
+    spellings = {
         word: Spelling(with_flaps(found[word], neighbours.get(word)), neighbours.get(word), _speakable(word, settings))
         for word in settings.places
         if word in found and (word in used or word not in entries)
     }
+    return spellings | _enrolled_wake_word(parts, entries, settings)
+
+
+def _enrolled_wake_word(parts: Parts, entries: Mapping[str, Entry], settings: Settings) -> dict[str, Spelling]:
+    """Its takes add to its text, as those of a phrase's word do."""
+    word = settings.wake_word or ""
+    if word in settings.places or word not in entries or not reads_text(parts.model):
+        return {}
+    is_untyped = all(take.text is None for take in entries[word].takes)
+    ways = pronunciations_of(settings, [word], parts.folder).get(word) if is_untyped else None
+    return {word: Spelling(ways, may_be_label=True)} if ways else {}
 
 
 def _speakable(word: str, settings: Settings) -> tuple[str, ...]:

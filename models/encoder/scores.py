@@ -55,7 +55,7 @@ def with_words(outcomes: list[Outcome], word_verifier: Verifier) -> np.ndarray:
 
 
 def _offsets(outcomes: list[Outcome], search: SearchSettings) -> np.ndarray:
-    return np.repeat([search.size_offset(o.commands) for o in outcomes], [len(o.kinds) for o in outcomes])
+    return np.repeat([0.0 for o in outcomes], [len(o.kinds) for o in outcomes])
 
 
 def _fit_words(outcomes: list[Outcome], hidden_units: int) -> Verifier:

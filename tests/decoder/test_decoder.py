@@ -11,6 +11,7 @@ from edgekws.acoustic.model import open_model
 from edgekws.decoder import tables
 from edgekws.decoder.graph import Arc, Graph
 from edgekws.decoder.search import Rules, Search
+from edgekws.decoder.search_settings import with_priors
 from edgekws.decoder.verifier import Verifier
 from edgekws.decoder.word_model import Chain, WordModel
 
@@ -154,7 +155,7 @@ def test_a_sentence_is_as_good_as_its_worst_word():
         "word_verifier": linear(tables.WORD_EVIDENCE, "state_cost", -32, 2),
         "verifier": linear(tables.EVIDENCE, "weakest_slot", 1, 0),
     }
-    _, core = make_core(ROOMS, {"in": 6, "hall": 8, "den": 8}, ranks=False, size_penalty=0, **verifiers)
+    _, core = make_core(ROOMS, {"in": 6, "hall": 8, "den": 8}, ranks=False, **verifiers)
     costs = spoken([(state,) for state in range(14)] + [None] * 20, 22)
     costs[range(6, 14), range(6, 14)] = 128
     (event,) = run(core, costs)
@@ -165,10 +166,10 @@ def test_a_sentence_is_as_good_as_its_worst_word():
 def test_a_single_phrase_gets_no_credit_for_being_a_small_vocabulary():
     def score(graph):
         judges = {
-            "verifier": Verifier.constant(),
+            "verifier": with_priors(Verifier.constant(), {"size_penalty": 1}),
             "word_verifier": Verifier([], [], [], [0.0]).widened(len(tables.WORD_EVIDENCE)),
         }
-        _, core = make_core(graph, {"a": 6, "b": 6}, ranks=False, size_penalty=1, **judges)
+        _, core = make_core(graph, {"a": 6, "b": 6}, ranks=False, **judges)
         states = 6 * len(graph.arcs)
         (event,) = run(core, spoken([(state,) for state in range(states)] + [None] * 20, states))
         return event["score"] / tables.CERTAIN
@@ -189,8 +190,8 @@ def test_a_sentence_that_was_turned_down_does_not_hide_the_next_try():
 def wake_then_go(thresholds, gap, shared_frames=0):
     """Two words of eight frames, each of which scores a third by itself."""
     chains = {word: Chain(np.full((8, 1), word), np.full(8, STAY / 1024), 1, 0.0, 1.0) for word in ("wake", "go")}
-    a_third = Verifier.constant(-1.0)
-    settings = replace(open_model().search, margin_frames=0, size_penalty=0, verifier=a_third, pair_odds=3)
+    a_third = with_priors(Verifier.constant(-1.0), {"size_penalty": 0, "pair_odds": 3})
+    settings = replace(open_model().search, margin_frames=0, verifier=a_third)
     graph = Graph((Arc(0, 1, "wake"), Arc(0, 2, "go")), {1: "wake", 2: "go"})
     search = Search(
         graph, {word: WordModel((chain,), chain.states) for word, chain in chains.items()}, settings, "wake"
@@ -246,13 +247,14 @@ def test_silence_inside_a_word_is_cheap_for_as_long_as_a_phrase_may_pause(silent
     assert event["cost"] == silent * STAY + cheap * 100 + (silent - cheap) * 500 - rewarded * REWARD
 
 
-@pytest.mark.parametrize(("slot", "typed", "score"), [("room", 1.0, 0.2), (None, 1.0, 0.8), ("room", 0.0, 0.8)])
-def test_a_typed_phrase_scores_little_more_than_its_weakest_slot(slot, typed, score):
+@pytest.mark.parametrize(("slot", "typed", "score"), [("room", 1.0, 0.0), (None, 1.0, 0.8), ("room", 0.0, 0.8)])
+def test_a_released_bundles_slot_allowance_still_refuses_a_typed_phrase_with_a_weak_slot(slot, typed, score):
     chains = {word: Chain(np.full((8, 1), word), np.full(8, STAY / 1024), 1, 0.0, 1.0, typed) for word in "ab"}
     doubting = Verifier([], [], [], [-3.0]).widened(len(tables.WORD_EVIDENCE))
-    plain = {"margin_frames": 0, "size_penalty": 0, "verifier": Verifier.constant(2.0), "word_verifier": doubting}
+    verifier = with_priors(Verifier.constant(2.0), {"size_penalty": 0, "slot_allowance": 1})
+    plain = {"margin_frames": 0, "verifier": verifier, "word_verifier": doubting}
     graph = Graph((Arc(0, 1, "a"), Arc(1, 2, "b", 0, slot, "b" * bool(slot))), {2: "pair"})
     words = {word: WordModel((chain,), chain.states) for word, chain in chains.items()}
-    search = Search(graph, words, replace(open_model().search, slot_allowance=1, **plain))
+    search = Search(graph, words, replace(open_model().search, **plain))
     [event] = run(Core(b"", b"", search.table(Rules({"pair": 0.0})), False), np.where(np.eye(16), 0, 900))
     assert event["score"] / tables.CERTAIN == pytest.approx(score, abs=0.005)

@@ -3,10 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
+from edgekws.audio.recent import Recent
 from edgekws.decoder.dtw import PathSettings
 from edgekws.matching import stretches
 from edgekws.matching.paths import Stretch, distinct, follow
-from edgekws.matching.recent import Recent
 from edgekws.models.speakers.measures import equal_error_rate, fit_logistic, words_under
 
 

@@ -12,7 +12,6 @@ from edgekws.acoustic.model import open_model
 from edgekws.audio.conversion import to_pcm
 from edgekws.decoder import tables
 from edgekws.decoder.dtw import unit_rows
-from edgekws.decoder.search import USUAL_SIZE
 from edgekws.decoder.verifier import Verifier
 from edgekws.features import log_mel
 from edgekws.models.verifier import fit_verifier, log2_odds
@@ -57,7 +56,6 @@ def test_the_cores_score_is_the_fitted_verifiers():
     talk = speak("lights on. light son. open the drawer. open a door. stop the music. top the muse. right on.", "en+f3")
     events = np.frombuffer(stream.feed(to_pcm(talk)) + stream.core.finish(), tables.EVENT)
     odds = log2_odds(settings.verifier, events["evidence"] / tables.ONE)
-    odds -= settings.size_penalty * np.log2(len(KITCHEN) / USUAL_SIZE)
     assert len(events) >= 5
     assert events["score"] / tables.CERTAIN == pytest.approx(1 / (1 + 2.0**-odds), abs=0.01)
 

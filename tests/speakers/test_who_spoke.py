@@ -9,9 +9,9 @@ import soxr
 from conftest import SPEEDS, speak
 
 from edgekws import Recognizer, Vocabulary
+from edgekws.decoder.tables import MAX_WAIT_FRAMES
 from edgekws.features.mixtures import Mixtures
 from edgekws.matching.calibration import FOLDER
-from edgekws.matching.recent import MAX_WAIT_FRAMES
 from edgekws.speakers import people
 from edgekws.vocabulary.store import Entry, Take
 

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-MAX_WAIT_FRAMES = 150  # from a candidate's end until the search settles it: EKWS_MAX_WAIT
-
 
 class Recent:
     """The latest chunk of a stream of samples or rows, and at least `kept` of them before it."""
@@ -11,6 +9,11 @@ class Recent:
     def __init__(self, kept: int) -> None:
         self._kept = kept
         self._items, self._size, self._first = np.zeros(0, np.int16), 0, 0
+
+    @property
+    def end(self) -> int:
+        """How many have been pushed."""
+        return self._first + self._size
 
     def push(self, chunk: np.ndarray) -> None:
         if self._size + len(chunk) > len(self._items):
