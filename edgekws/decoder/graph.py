@@ -29,6 +29,11 @@ class Arc:
     slot: str | None = None
     value: str = ""  # which a path through this arc appends to the slot
     role: Role = Role.WORD
+    also: tuple[tuple[str, str], ...] = ()  # further slots, each with its value, that no other word was free to fill
+
+    @property
+    def fills(self) -> tuple[tuple[str, str], ...]:
+        return () if self.slot is None else ((self.slot, self.value), *self.also)
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,6 @@ class Graph:
     def slots(self, path: Sequence[Arc]) -> dict[str, str]:
         """The slot values along a complete path."""
         values: dict[str, str] = {}
-        for arc in path:
-            if arc.slot is not None:
-                values[arc.slot] = values.get(arc.slot, "") + arc.value
+        for slot, value in (pair for arc in path for pair in arc.fills):
+            values[slot] = values.get(slot, "") + value
         return values

@@ -41,7 +41,7 @@ def read_manifest(path: Path, folder: Path, graph: Graph) -> dict[Path, Label]:
         for name in {within.as_posix(), within.with_suffix("").as_posix()}:
             clips.setdefault(unicodedata.normalize("NFC", name), []).append(clip)
     labels, can_fill = {}, functools.cache(Sentences(graph).can_fill)
-    commands, slots = graph.commands, sorted({arc.slot for arc in graph.arcs if arc.slot})
+    commands, slots = graph.commands, sorted({slot for arc in graph.arcs for slot, _ in arc.fills})
     for row in _mapping_rows(path) if path.suffix.lower() in (".json", ".yaml", ".yml") else _table_rows(path):
         place, found = f"{path}, line {row.line}", clips.get(row.file.replace("\\", "/").removeprefix("./"), [])
         if len(found) != 1:

@@ -58,7 +58,7 @@ class Sentences:
         filled = defaultdict[int, set[int]](set, {0: {0}})  # how much of it, at each node
         for node in sorted(self._exits):
             for arc in self._exits[node]:
-                piece = arc.value if arc.slot == slot else ""
+                piece = "".join(value for name, value in arc.fills if name == slot)
                 filled[arc.target] |= {done + len(piece) for done in filled[node] if value.startswith(piece, done)}
         return any(len(value) in filled[node] for node in self.graph.endings)
 

@@ -24,9 +24,9 @@ def detection_of(event: np.void, search: Search, origin: float, latest: float) -
     ]
     slots: dict[str, Span] = {}
     for arc, word in zip(path, words, strict=True):
-        if arc.slot is not None:
-            so_far = slots.get(arc.slot, word)
-            slots[arc.slot] = Span(start=so_far.start, end=word.end, score=min(so_far.score, word.score))
+        for slot, _ in arc.fills:
+            so_far = slots.get(slot, word)
+            slots[slot] = Span(start=so_far.start, end=word.end, score=min(so_far.score, word.score))
     doubts = {slot: span.score for slot, span in slots.items() if span.score < DOUBTFUL_BELOW}
     is_doubted = doubts and not event["accepted"] and search.judges_words
     doubtful, values = min(doubts, key=doubts.__getitem__) if is_doubted else None, search.graph.slots(path)

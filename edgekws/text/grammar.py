@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..base.errors import InputError
-from ..decoder.graph import Arc, Graph
+from ..decoder.graph import Arc, Graph, Role
 from .tree import AnyOrder, Choice, Fixed, Pattern, Repeat, Series, Slot, Weighted, Word, with_own_readings
 
 MAX_ARCS = 10_000  # the core holds three times as many, as a word may be said in three ways
@@ -49,6 +49,8 @@ class _Label(NamedTuple):
     cost: float = 0.0
     slot: str | None = None
     value: str = ""
+    role: Role = Role.WORD
+    also: tuple[tuple[str, str], ...] = ()
 
 
 class _Builder:
@@ -122,6 +124,7 @@ class _Builder:
                 return self._digit_by_digit(name, list(source.values.items()), rest)
             case Slot(name, source):
                 return self._fork(self._slot_entry(name, words, value, rest) for words, value in source.values.items())
+        raise TypeError(pattern)
 
     def _slot_entry(self, slot: str, words: Sequence[str], value: str, rest: int) -> tuple[_Label, int]:
         """The last word carries the value, so that entries which begin alike share their beginning."""
@@ -155,16 +158,23 @@ class _Builder:
         return remaining(frozenset(range(len(parts))))
 
     def _with_value(self, start: int, slot: str, value: str) -> int:
-        """An arc fills one slot, so the value rides on the first word of each sentence that fills none."""
+        """The value rides on the first word of each sentence that fills no slot, if there is sure to be one."""
+
+        @functools.cache
+        def has_free_word(node: int) -> bool:
+            exits = self.exits[node].items()
+            return not self.endings[node] and all(not label.slot or has_free_word(to) for label, to in exits)
+
+        def marked_exit(label: _Label, to: int) -> tuple[_Label, int]:
+            if not label.slot:
+                return label._replace(slot=slot, value=value), to
+            if has_free_word(to):
+                return label, marked(to)
+            return label._replace(also=(*label.also, (slot, value))), to
 
         @functools.cache
         def marked(node: int) -> int:
-            if self.endings[node]:
-                raise InputError(f"<{slot}={value}> needs a word with or after it that fills no other slot; add one")
-            return self._fork(
-                (label, marked(to)) if label.slot else (label._replace(slot=slot, value=value), to)
-                for label, to in self.exits[node].items()
-            )
+            return self._fork(itertools.starmap(marked_exit, self.exits[node].items()))
 
         return marked(start)
 

@@ -72,7 +72,11 @@ class Slot:
     source: SlotList
 
 
-Pattern = Word | Series | Choice | AnyOrder | Repeat | Weighted | Fixed | Slot
+class Foreign:
+    """A part of another tool's grammar that phrases have no term for. It is never compiled, but written as a phrase."""
+
+
+Pattern = Word | Series | Choice | AnyOrder | Repeat | Weighted | Fixed | Slot | Foreign
 NOTHING, NEVER = Series(), Choice(())
 
 

@@ -14,7 +14,8 @@ def doubts_about(settings: Settings) -> Iterator[str]:
         yield from phrase.doubts
     for word in settings.typed_words:
         if settings.language and word not in settings.respellings and is_unread(word, settings.language):
-            yield f"{settings.places[word]}{word!r} has no known reading, so its sound is a guess; spell it out in words"
+            place = settings.places[word]
+            yield f"{place}{word!r} has no known reading, so its sound is a guess; spell it out in words"
 
 
 def alike_values(settings: Settings, pronunciations: Mapping[str, Pronunciations]) -> Iterator[str]:

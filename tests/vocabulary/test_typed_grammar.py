@@ -105,6 +105,12 @@ def test_a_phrase_sets_fixed_values():
     }
 
 
+def test_one_word_may_fill_several_slots():
+    found = meanings("phrases:\n  p: <n:20..21> [now] <a=b> <c=d>")
+    numbers = {"twenty": "20", "twenty now": "20", "twenty one": "21", "twenty one now": "21"}
+    assert found == {said: ("p", {"n": number, "a": "b", "c": "d"}) for said, number in numbers.items()}
+
+
 def test_skip_words_surround_all_but_the_typed_wake_word():
     found = meanings("wake: hey robot\nskip: please\nphrases:\n  p: stop")
     assert found.keys() == {"hey robot", "stop", "please stop", "stop please", "please stop please"}
@@ -154,7 +160,6 @@ DOUBLING = "rules:\n  r0: a\n" + "".join(f"  r{n + 1}: <r{n}> | <r{n}> | <r{n}>\
         ("phrases:\n  p: <0..9>", "en", "line 2: .*needs a name"),
         ("phrases:\n  p: salt & pepper", "en", "line 2: .*spell out the &"),
         ("phrases:\n  p: (a & b & c & d & e & f & g & h)", "en", "line 2: at most 7 parts"),
-        ("phrases:\n  p: <n:1..2> <a=b>", "en", "line 2: <a=b> needs a word"),
         ("phrases:\n  p: x [<a=b>]", "en", "line 2: .*beside a word"),
         ("phrases:\n  p: x <a=>", "en", "line 2: a fixed value is written"),
         ("phrases:\n  long: <n:0..99>{17}", "en", "line 2: .*at most 32 words.*'long'"),
