@@ -20,7 +20,7 @@ from ..base.errors import InputError
 from ..base.yaml_nodes import read_text
 from ..importing.formats import needing_extra, read_files
 from ..importing.merging import add_grammar, language_in
-from ..importing.trees import Grammar
+from ..importing.sources import Grammar
 from ..text.languages import language_of
 from .inputs import add_vocabulary_argument
 from .output import counted, note

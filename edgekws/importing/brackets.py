@@ -5,7 +5,8 @@ from collections import deque
 from typing import ClassVar
 
 from ..text.patterns import MAX_NESTING
-from .trees import Either, Place, Row, Tree, optional
+from ..text.tree import Choice, Pattern, Series, optional
+from .sources import Place
 
 _CLOSING = {"(": ")", "[": "]"}
 
@@ -24,10 +25,10 @@ class BracketParser:
                 self._tokens.append((kind, token[kind], line))
             line += token[0].count("\n")
 
-    def parse(self, closing: str = "", depth: int = 0) -> Tree:
+    def parse(self, closing: str = "", depth: int = 0) -> Pattern:
         if depth > MAX_NESTING:
             raise self.place.error(f"brackets are nested more than {MAX_NESTING} deep")
-        opened, rows = self.place, list[list[Tree]]([[]])
+        opened, rows = self.place, list[list[Pattern]]([[]])
         while self._tokens:
             kind, text, line = self._tokens.popleft()
             self.place = Place(self.place.source, line)
@@ -35,7 +36,7 @@ class BracketParser:
                 self.take(kind, text, rows[-1])
             elif text in _CLOSING:
                 inner = self.parse(_CLOSING[text], depth + 1)
-                rows[-1].append(optional(inner) if text == self.OPTIONAL else Row((inner,)))
+                rows[-1].append(optional(inner) if text == self.OPTIONAL else Series((inner,)))
             elif text == self.SEPARATOR:
                 rows.append([])
             elif text == closing:
@@ -47,14 +48,14 @@ class BracketParser:
                 raise opened.error(f"a closing {closing} is missing")
         return self.either(rows)
 
-    def take(self, kind: str, text: str, row: list[Tree]) -> None:
+    def take(self, kind: str, text: str, row: list[Pattern]) -> None:
         """Add a token to the parts before it."""
         raise NotImplementedError
 
-    def either(self, rows: list[list[Tree]]) -> Tree:
-        return Either(tuple(Row(tuple(row)) for row in rows))
+    def either(self, rows: list[list[Pattern]]) -> Pattern:
+        return Choice(tuple(Series(tuple(row)) for row in rows))
 
-    def last(self, row: list[Tree], what: str) -> Tree:
+    def last(self, row: list[Pattern], what: str) -> Pattern:
         """Take away the part to which a suffix applies."""
         if not row:
             raise self.place.error(f"{what} must follow a word, a rule or a bracket")

@@ -14,8 +14,9 @@ from ..text.lexicon import Lexicon
 from ..vocabulary.phrase_settings import Definitions, whole_phrase
 from ..vocabulary.settings import parse_settings
 from ..vocabulary.store import Entry
+from .foreign import Words
 from .notation import Notation, spoken
-from .trees import Grammar, Sentence, Words
+from .sources import Grammar, Sentence
 
 MAX_SENTENCES = 3000
 MAX_COMPARING = 30 * MAX_STEPS  # steps of comparing all sentences, which may be many more than will fit

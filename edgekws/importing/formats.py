@@ -12,7 +12,7 @@ from .files import read_grammar_text
 from .jsgf import is_jsgf, read_jsgf
 from .rhasspy import is_rhasspy, read_rhasspy
 from .rhino import read_rhino
-from .trees import Grammar
+from .sources import Grammar
 
 _YAML_KEY = re.compile(
     r"""(?m)(?:^|[{,])[^\S\n]*["']?(context|intents|data|lists|expansion_rules|skip_words|responses)["']?\s*:"""

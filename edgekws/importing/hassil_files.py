@@ -15,24 +15,10 @@ from ..base.yaml_nodes import Node
 from ..text.languages import Language
 from ..text.numbers import MAX_RANGE, read_number
 from ..text.patterns import MAX_NESTING
+from ..text.tree import AnyOrder, Choice, Pattern, Series
+from .foreign import Captured, Missing, Numbers, Replaced, Rule, Value, Words
 from .joining import Joiner
-from .trees import (
-    Captured,
-    Either,
-    Grammar,
-    Missing,
-    Numbers,
-    Place,
-    Replaced,
-    Row,
-    Rule,
-    Rules,
-    Sentence,
-    Shuffled,
-    Tree,
-    Value,
-    Words,
-)
+from .sources import Grammar, Place, Rules, Sentence
 
 SECTIONS = ("language", "intents", "data", "lists", "expansion_rules", "skip_words", "settings", "responses")
 _BLOCK_KEYS = (
@@ -92,7 +78,7 @@ class _Shared:
         """Blocks that are alike in what gives names their meaning share what was read."""
         return self._scopes.setdefault(key, Rules())
 
-    def _numbers(self, first: int, last: int, step: int, fractions: str, multiplier: float) -> Tree:
+    def _numbers(self, first: int, last: int, step: int, fractions: str, multiplier: float) -> Pattern:
         """Only the readings that hassil takes: "one hundred", and not "a hundred"."""
         ends = _FRACTIONS.get(fractions, ("",))
         if not 1 <= len(wholes := range(first, last + 1, step)) * len(ends) <= MAX_RANGE:
@@ -103,7 +89,7 @@ class _Shared:
             | {"lists": {"n": {"range": span}}}
         )
 
-        def entries(number: str) -> tuple[Tree, ...]:
+        def entries(number: str) -> tuple[Pattern, ...]:
             """None where the range of a phrase reads it just so."""
             usual = [" ".join(words) for words in read_number(number, self._language)]
             taken = [text for text in usual if hassil.recognize(text, intents)]
@@ -113,13 +99,13 @@ class _Shared:
             value = f"{float(number) * multiplier + 0:.12g}"
             return tuple(Replaced(Words(text, keeps_digits=True), value) for text in taken or [number])
 
-        parts: list[Tree] = []
+        parts: list[Pattern] = []
         for own, run in itertools.groupby(wholes, lambda whole: entries(str(whole))):
             numbers = list(run)
             parts += own or [Numbers(numbers[0], numbers[-1], step)]
         for number in (f"{whole}{end}" for whole in wholes if whole >= 0 for end in ends[1:]):
             parts += entries(number)
-        return Either(tuple(parts))
+        return Choice(tuple(parts))
 
 
 class _Block:
@@ -142,11 +128,11 @@ class _Block:
         self._values = {slot: text for slot, text in texts.items() if text}
         self._read = shared.scope(repr((self._required, self._excluded, own_rules, own_lists)))
 
-    def sentence(self, node: Node) -> Tree:
+    def sentence(self, node: Node) -> Pattern:
         values = (Value(slot, text) for slot, text in self._values.items())
-        return Row((self._shared.joiner.in_words(self._template(node)), *values))
+        return Series((self._shared.joiner.in_words(self._template(node)), *values))
 
-    def _template(self, node: Node) -> Tree:
+    def _template(self, node: Node) -> Pattern:
         text = node.text()
         if max(itertools.accumulate((mark in "([") - (mark in ")]") for mark in text), default=0) > MAX_NESTING:
             raise node.error(f"brackets are nested more than {MAX_NESTING} deep")
@@ -160,7 +146,7 @@ class _Block:
             raise node.error("hassil cannot read this template; check its brackets") from error
         return self._tree(expression)
 
-    def _tree(self, expression: Any) -> Tree:
+    def _tree(self, expression: Any) -> Pattern:
         if isinstance(expression, hassil.TextChunk):
             return Words(re.sub(r"[?!,¿¡。，？！]|\.(?!\w)", "", expression.text))
         if isinstance(expression, hassil.RuleReference):
@@ -171,10 +157,10 @@ class _Block:
             return self._slot(expression)
         parts = tuple(map(self._tree, expression.items))
         if isinstance(expression, hassil.Alternative):
-            return Either(parts)
-        return Row(parts) if isinstance(expression, hassil.Sequence) else Shuffled(parts)
+            return Choice(parts)
+        return Series(parts) if isinstance(expression, hassil.Sequence) else AnyOrder(parts)
 
-    def _slot(self, reference: Any) -> Tree:
+    def _slot(self, reference: Any) -> Pattern:
         if span := reference.get_inline_range():
             return Captured(self._shared.numbers(span[0], span[1], span[2] or 1, "", 1), reference.slot_name)
         if (name := reference.list_name) not in self._lists:
@@ -187,7 +173,7 @@ class _Block:
             return values.part
         return Captured(values, reference.slot_name)
 
-    def _list(self, name: str) -> Tree:
+    def _list(self, name: str) -> Pattern:
         lists = [node.fields(optional=["values", "range", "wildcard"]) for node in self._lists[name]]
         if "range" in lists[-1]:
             span = lists[-1]["range"].entries()
@@ -200,16 +186,16 @@ class _Block:
             )
         if "values" not in lists[-1]:
             return Missing(f"the list {{{name}}} is a wildcard, and only listed words can be heard")
-        return Either(tuple(tree for each in lists for node in _items(each, "values") if (tree := self._entry(node))))
+        return Choice(tuple(tree for each in lists for node in _items(each, "values") if (tree := self._entry(node))))
 
-    def _entry(self, node: Node) -> Tree | None:
+    def _entry(self, node: Node) -> Pattern | None:
         fields = node.fields(["in"], ["out", "context", "metadata"]) if isinstance(node.value, dict) else {"in": node}
         context = {key: value.plain() for key, value in _entries(fields, "context").items()}
         is_wanted = check_required_context(self._required, context, allow_missing_keys=True)
         if not (is_wanted and check_excluded_context(self._excluded, context)):
             return None
         if not hassil.util.is_template(text := fields["in"].text()):
-            said: Tree = Words(text, keeps_digits=True)
+            said: Pattern = Words(text, keeps_digits=True)
         else:
             said = self._shared.joiner.in_words(self._template(fields["in"]))
         return Replaced(said, ",".join(item.text() for item in fields["out"].items())) if "out" in fields else said

@@ -11,7 +11,7 @@ from ..base.errors import InputError
 from ..base.yaml_nodes import Node
 from .fitting import as_node
 from .home_api import Home
-from .trees import Grammar, Place
+from .sources import Grammar, Place
 
 SOURCE = "Home Assistant"
 DOMAINS = ("light", "switch", "cover", "scene", "climate")

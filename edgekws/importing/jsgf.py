@@ -4,26 +4,10 @@ import re
 from collections.abc import Mapping
 
 from ..base.names import suggestion
+from ..text.tree import NEVER, NOTHING, Choice, Pattern, Repeat, Series, Weighted, optional
 from .brackets import BracketParser
-from .trees import (
-    NEVER,
-    NOTHING,
-    Captured,
-    Either,
-    Grammar,
-    Missing,
-    Place,
-    Repeated,
-    Row,
-    Rule,
-    Rules,
-    Sentence,
-    Tree,
-    Value,
-    Weighted,
-    Words,
-    optional,
-)
+from .foreign import ENDLESS, Captured, Missing, Rule, Value, Words
+from .sources import Grammar, Place, Rules, Sentence
 
 _QUOTED, _TAG = r'"(?:[^"\\\n]|\\.)*+"', r"\{(?:[^{}\\]|\\.)*+\}"
 _COMMENT = re.compile(rf"({_QUOTED}|{_TAG}|<[^<>\s]*>)|//[^\n]*|/\*.*?(\*/|\Z)|\A\s*#JSGF[^;\n]*;?", re.DOTALL | re.I)
@@ -85,10 +69,10 @@ class _Files:
         if len(self.public) == had:
             raise Place(source).error("no rule is public; write 'public' before each that is a command")
 
-    def rule(self, owner: str, name: str) -> Tree:
+    def rule(self, owner: str, name: str) -> Pattern:
         return self._rules.get((owner, name), name, lambda: _Parser(self, owner, name).parse())
 
-    def reference(self, text: str, owner: str, place: Place) -> Tree:
+    def reference(self, text: str, owner: str, place: Place) -> Pattern:
         if text in ("NULL", "VOID"):
             return NOTHING if text == "NULL" else NEVER
         *path, name = text.split(".")
@@ -120,11 +104,11 @@ class _Parser(BracketParser):
         super().__init__(*files.bodies[owner, name])
         self._files, self._owner, self._name = files, owner, name
 
-    def take(self, kind: str, text: str, row: list[Tree]) -> None:
+    def take(self, kind: str, text: str, row: list[Pattern]) -> None:
         if kind == "rule":
             row.append(self._files.reference(text, self._owner, self.place))
         elif kind == "repeat":
-            repeated = Repeated(self.last(row, text))
+            repeated = Repeat(self.last(row, text), 1, ENDLESS)
             row.append(optional(repeated) if text == "*" else repeated)
         elif kind == "weight":
             if row:
@@ -135,22 +119,22 @@ class _Parser(BracketParser):
         else:
             row.append(Words(re.sub(r"\\(.)", r"\1", text[1:-1]) if kind == "quoted" else text))
 
-    def _tagged(self, part: Tree, tag: str) -> Tree:
+    def _tagged(self, part: Pattern, tag: str) -> Pattern:
         if assigned := _ASSIGNMENT.fullmatch(tag):
-            return Row((part, Value(self._name if assigned[1] in ("out", "$") else assigned[1], assigned[3])))
+            return Series((part, Value(self._name if assigned[1] in ("out", "$") else assigned[1], assigned[3])))
         if isinstance(part, Rule) and re.fullmatch(r"[\w-]+", tag):
             return Captured(part, tag)
         if re.fullmatch(r"[\w .+-]+", tag):
-            return Row((part, Value(self._name, tag)))
+            return Series((part, Value(self._name, tag)))
         if tag:
             self._files.grammar.note(self.place, "a tag that holds a script is not run, and fills no slot")
         return part
 
-    def either(self, rows: list[list[Tree]]) -> Tree:
+    def either(self, rows: list[list[Pattern]]) -> Pattern:
         """Weights count against the heaviest of their set."""
         weights = [row[0].weight if row and isinstance(row[0], Weighted) else 1.0 for row in rows]
         rows = [[part for part in row if not isinstance(part, Weighted)] for row in rows]
         if not all(rows):
             raise self.place.error("an alternative is empty; write <NULL>, or put an optional part in [brackets]")
         pairs, most = zip(rows, weights, strict=True), max(weights)
-        return Either(tuple(Weighted(Row(tuple(row)), weight / most) for row, weight in pairs if weight))
+        return Choice(tuple(Weighted(Series(tuple(row)), weight / most) for row, weight in pairs if weight))

@@ -12,7 +12,7 @@ from ..vocabulary.settings import FILE_NAME, SECTIONS, parse_settings
 from ..vocabulary.settings_editor import with_entries
 from ..vocabulary.store import Entry
 from .fitting import Content, fit, used_names
-from .trees import Grammar
+from .sources import Grammar
 
 
 def language_in(folder: Path) -> str:

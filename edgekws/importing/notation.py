@@ -12,9 +12,9 @@ from ..text.lexicon import Lexicon
 from ..text.numbers import MAX_RANGE
 from ..text.patterns import LIGHTEST, MAX_VALUE_LENGTH
 from ..text.spelling import NUMBER, words_in
+from ..text.tree import AnyOrder, Choice, Pattern, Repeat, Series, Weighted
 from ..vocabulary.phrase_settings import Definitions
-from . import trees
-from .trees import Tree
+from .foreign import Captured, Missing, Numbers, Replaced, Rule, Value, Words
 
 MAX_ENTRIES = 5000  # of a list that is written out
 MAX_STEPS = 200_000  # of writing one sentence
@@ -39,10 +39,10 @@ class Notation:
     def __init__(self, lexicon: Lexicon, lists: Mapping[str, Any], rules: Mapping[str, Any]) -> None:
         self.lists, self.rules = dict(lists), dict(rules)
         self._checker = Definitions(Node("", "", 0), Node("", "", 0), lexicon)
-        self._written: dict[tuple[bool, Tree], tuple[Part | None, list[str], list[str]]] = {}
+        self._written: dict[tuple[bool, Pattern], tuple[Part | None, list[str], list[str]]] = {}
         self._steps, self.gaps, self.changes = 0, list[str](), list[str]()
 
-    def sentence(self, tree: Tree) -> str | None:
+    def sentence(self, tree: Pattern) -> str | None:
         """Afterwards, `gaps` says why readings of it were left out, and `changes` what else differs."""
         self._steps, self.gaps, self.changes = 0, [], []
         part = self._part(tree)
@@ -53,47 +53,48 @@ class Notation:
         if self._steps > MAX_STEPS:
             raise InputError("with its rules written out, it is too long")
 
-    def _part(self, tree: Tree) -> Part | None:
+    def _part(self, tree: Pattern) -> Part | None:
         """None if it cannot be said."""
         self._spend()
         match tree:
-            case trees.Words():
+            case Words():
                 words = spoken(tree).split()
                 return Part(" ".join(words), len(words), len(words), len(words) < 2)
-            case trees.Row(parts) | trees.Shuffled(parts):
+            case Series(parts) | AnyOrder(parts):
                 found = list(map(self._part, parts))
                 kept = [part for part in found if part and part.text]
-                return None if None in found else _in_turn(kept, isinstance(tree, trees.Shuffled))
-            case trees.Either(parts):
+                return None if None in found else _in_turn(kept, isinstance(tree, AnyOrder))
+            case Choice(parts):
                 return _either([part for part in map(self._part, parts) if part is not None])
-            case trees.Rule():
+            case Rule():
                 return self._once(tree, is_list=False)
-            case trees.Captured(inner, slot):
+            case Captured(inner, slot):
                 return self._slot(inner, _name(slot))
-            case trees.Numbers():
+            case Numbers():
                 return self._slot(tree, "number")
-            case trees.Value(slot, text):
+            case Value(slot, text):
                 return Part(f"<{_name(slot)}={text}>", is_one=False)
-            case trees.Missing(reason):
+            case Missing(reason):
                 self.gaps.append(reason)
                 return None
+        assert isinstance(tree, Repeat | Weighted | Replaced)
         if (part := self._part(tree.part)) is None or not part.longest:
             return part
-        if isinstance(tree, trees.Repeated):
+        if isinstance(tree, Repeat):
             most = max(1, min(MAX_REPEATS, MAX_REPEATED_WORDS // part.longest))
             self.changes.append(f"a repeat without an end is cut to {most} times")
             return Part(f"{part.bracketed()}{{1,{most}}}", part.shortest, part.longest * most, is_one=False)
-        if isinstance(tree, trees.Weighted) and (weight := max(LIGHTEST, round(tree.weight, 2))) != 1:
+        if isinstance(tree, Weighted) and (weight := max(LIGHTEST, round(tree.weight, 2))) != 1:
             if part.shortest:
                 return Part(f"{part.bracketed()}^{weight:g}", part.shortest, part.longest, is_one=False)
             self.changes.append("an optional part loses its weight")
         return part
 
-    def _once(self, tree: Tree, is_list: bool, name: str = "") -> Part | None:
+    def _once(self, tree: Pattern, is_list: bool, name: str = "") -> Part | None:
         """A reference to the rule or list, which is defined when it is first needed."""
         if (is_list, tree) not in self._written:
             gaps, changes = len(self.gaps), len(self.changes)
-            name, body = (_name(tree.name), tree.part) if isinstance(tree, trees.Rule) else (name, tree)
+            name, body = (_name(tree.name), tree.part) if isinstance(tree, Rule) else (name, tree)
             part = self._list(name, body) if is_list else self._rule(name, body)
             self._written[is_list, tree] = part, [*{*self.gaps[gaps:]}], [*{*self.changes[changes:]}]
         part, gaps_in_it, changes_in_it = self._written[is_list, tree]
@@ -101,14 +102,14 @@ class Notation:
         self.changes += sorted(changes_in_it)
         return part
 
-    def _rule(self, name: str, body: Tree) -> Part | None:
+    def _rule(self, name: str, body: Pattern) -> Part | None:
         part = self._part(body)
         if part is None or not part.longest or (not part.shortest and "=" in part.text):
             return part  # a fixed value must stand beside words
         return Part(f"<{self._define(self.rules, name, part.text)}>", part.shortest, part.longest)
 
-    def _slot(self, tree: Tree, slot: str) -> Part | None:
-        while isinstance(tree, trees.Row | trees.Either) and len(tree.parts) == 1:
+    def _slot(self, tree: Pattern, slot: str) -> Part | None:
+        while isinstance(tree, Series | Choice) and len(tree.parts) == 1:
             tree = tree.parts[0]
         if (part := self._once(tree, True, slot)) is None:
             return None
@@ -117,7 +118,7 @@ class Notation:
         text = f"<{slot}>" if slot == part.text else f"<{slot}:{part.text}>"
         return Part(text if part.shortest else f"[{text}]", part.shortest, part.longest)
 
-    def _list(self, name: str, body: Tree) -> Part | None:
+    def _list(self, name: str, body: Pattern) -> Part | None:
         """Its `text` is the list's name."""
         entries, values, lengths = list[Any](), dict[tuple[str, ...], str](), set[int]()
         readings = list(dict.fromkeys(self._readings(body, is_whole=True)))
@@ -147,23 +148,23 @@ class Notation:
             self.changes.append(f"the slot of {name!r} stays empty where nothing is said for it")
         return Part(self._define(self.lists, name, entries), min(lengths), max(lengths))
 
-    def _readings(self, tree: Tree, is_whole: bool = False) -> list[tuple[str, str]]:
+    def _readings(self, tree: Pattern, is_whole: bool = False) -> list[tuple[str, str]]:
         """All that can be said, each with its value. A range that is a whole entry stays a range."""
         self._spend()
         match tree:
-            case trees.Words(text):
+            case Words(text):
                 return [(spoken(tree), " ".join(text.split()))]
-            case trees.Numbers(first, last, step):
+            case Numbers(first, last, step):
                 if step < 1 or not 1 <= len(numbers := range(first, last + 1, step)) <= MAX_RANGE:
                     raise InputError(f"a range runs upwards, and holds 1 to {MAX_RANGE} numbers")
                 span = f"{first}..{last}" + (f" step {step}" if step > 1 else "")
                 return [(span, "")] if is_whole else [(str(number), str(number)) for number in numbers]
-            case trees.Either(parts):
+            case Choice(parts):
                 return self._counted(reading for part in parts for reading in self._readings(part, is_whole))
-            case trees.Shuffled(parts):
-                rows = map(trees.Row, itertools.permutations(parts))
+            case AnyOrder(parts):
+                rows = map(Series, itertools.permutations(parts))
                 return self._counted(reading for row in rows for reading in self._readings(row))
-            case trees.Row(parts):
+            case Series(parts):
                 options = [self._readings(part, is_whole and len(parts) == 1) for part in parts]
                 if math.prod(map(len, options)) > MAX_ENTRIES:
                     raise InputError(TOO_MANY)
@@ -171,16 +172,16 @@ class Notation:
                     (" ".join(said for said, _ in each if said), " ".join(value for _, value in each if value))
                     for each in itertools.product(*options)
                 )
-            case trees.Replaced(part, text):
+            case Replaced(part, text):
                 return [(said, text) for said, _ in self._readings(part)]
-            case trees.Missing(reason):
+            case Missing(reason):
                 self.gaps.append(reason)
                 return []
-            case trees.Repeated():
+            case Repeat():
                 raise InputError("a slot cannot hold a repeat without an end; tag the part that is repeated")
-            case trees.Value(slot) | trees.Captured(_, slot):
+            case Value(slot) | Captured(_, slot):
                 self.changes.append(f"the slot {slot!r} is inside another, and is not filled")
-        return [("", "")] if isinstance(tree, trees.Value) else self._readings(tree.part, is_whole)
+        return self._readings(tree.part, is_whole) if isinstance(tree, Rule | Captured | Weighted) else [("", "")]
 
     def _counted(self, readings: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
         if len(found := list(itertools.islice(readings, MAX_ENTRIES + 1))) > MAX_ENTRIES:
@@ -197,7 +198,7 @@ class Notation:
         return title
 
 
-def spoken(words: trees.Words) -> str:
+def spoken(words: Words) -> str:
     """Without the marks that are syntax in a phrase."""
     found = words_in(re.sub(r'[()<>{}|^"]', " ", words.text))
     is_literal = [

@@ -6,24 +6,11 @@ from pathlib import Path
 
 from ..base.names import suggestion
 from ..text.languages import Language
+from ..text.tree import NOTHING, Choice, Pattern, Series
 from .brackets import BracketParser
 from .files import read_grammar_text
-from .trees import (
-    NOTHING,
-    Captured,
-    Either,
-    Grammar,
-    Missing,
-    Numbers,
-    Place,
-    Replaced,
-    Row,
-    Rules,
-    Sentence,
-    Tree,
-    Value,
-    Words,
-)
+from .foreign import Captured, Missing, Numbers, Replaced, Value, Words
+from .sources import Grammar, Place, Rules, Sentence
 
 _SECTION = re.compile(r"\[([^\[\]|]+)\](?:\s+[#;].*)?")
 _RANGE = re.compile(r"(?:\$rhasspy/number,)?(-?\d{1,12})(?:\.\.|(?<=\d),)(-?\d{1,12})(?:,(\d{1,12}))?")
@@ -67,25 +54,25 @@ class _Profile:
         self.grammar, self._language, self._rules = grammar, language, Rules()
         self.bodies: dict[str, tuple[str, Place]] = {}
 
-    def rule(self, text: str, intent: str, folder: Path, place: Place) -> Tree:
+    def rule(self, text: str, intent: str, folder: Path, place: Place) -> Pattern:
         key = text if text in self.bodies else f"{intent}.{text}"
         if key not in self.bodies:
             raise place.error(f"there is no rule <{text}>{suggestion(key, self.bodies)}")
         owner, _, name = key.rpartition(".")
         return self._rules.get(key, name, lambda: _Parser(*self.bodies[key], self, owner, folder).parse())
 
-    def slot_list(self, name: str, intent: str, folder: Path) -> Tree:
+    def slot_list(self, name: str, intent: str, folder: Path) -> Pattern:
         return self._rules.get((folder, name), name.rpartition("/")[2], lambda: self._entries(name, intent, folder))
 
-    def _entries(self, name: str, intent: str, folder: Path) -> Tree:
+    def _entries(self, name: str, intent: str, folder: Path) -> Pattern:
         """A profile keeps further .ini files in intents/, beside slots/."""
         homes = [folder / "slots", *([folder.resolve().parent / "slots"] * (folder.resolve().name == "intents"))]
         if re.fullmatch(r"\w[\w.-]{0,99}(/\w[\w.-]{0,99})*", name):  # which cannot lead out of the folder
             for path in (home / name for home in homes):
                 if path.is_file() and (lines := list(_lines(read_grammar_text(path), str(path)))):
-                    return Either(tuple(_Parser(*line, self, intent, folder).parse() for line in lines))
+                    return Choice(tuple(_Parser(*line, self, intent, folder).parse() for line in lines))
         if name in _ENGLISH_LISTS and self._language.code == "en":
-            return Either(tuple(map(Words, _ENGLISH_LISTS[name].split())))
+            return Choice(tuple(map(Words, _ENGLISH_LISTS[name].split())))
         return Missing(f"${name} is no list under {homes[-1]}, and slot programs are not run")
 
 
@@ -101,7 +88,7 @@ class _Parser(BracketParser):
         super().__init__(text, place)
         self._profile, self._intent, self._folder = profile, intent, folder
 
-    def take(self, kind: str, text: str, row: list[Tree]) -> None:
+    def take(self, kind: str, text: str, row: list[Pattern]) -> None:
         if kind == "rule":
             row.append(self._profile.rule(text.strip(), self._intent, self._folder, self.place))
             return
@@ -114,12 +101,12 @@ class _Parser(BracketParser):
             if not head:
                 raise self.place.error("a tag needs a name, as in {color}")
             part = self.last(row, "a {tag}")
-            row.append(Row((part, Value(head, replacement))) if replacement else Captured(part, head))
+            row.append(Series((part, Value(head, replacement))) if replacement else Captured(part, head))
         else:
             part = self.last(row, "a substitution") if kind == "suffix" else self._word(head)
             row.append(Replaced(part, replacement) if colon else part)
 
-    def _word(self, text: str) -> Tree:
+    def _word(self, text: str) -> Pattern:
         if (numbers := _RANGE.fullmatch(text)) and (".." in text or text[0] == "$"):
             return Numbers(*map(int, numbers.groups("1")))
         if text.startswith("$"):

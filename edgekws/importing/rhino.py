@@ -7,13 +7,15 @@ from ..base.names import suggestion
 from ..base.yaml_nodes import Node
 from ..text.languages import Language
 from ..text.numbers import read_ordinal
+from ..text.tree import Choice, Pattern, Series
 from .brackets import BracketParser
-from .trees import Captured, Either, Grammar, Missing, Numbers, Place, Replaced, Row, Rules, Sentence, Tree, Words
+from .foreign import Captured, Missing, Numbers, Replaced, Words
+from .sources import Grammar, Place, Rules, Sentence
 
 _LETTERS = tuple(Replaced(Words(letter.upper()), letter) for letter in string.ascii_lowercase)
-_BUILT_IN: dict[str, Tree] = {
-    "pv.Alphabetic": Either(_LETTERS),
-    "pv.Alphanumeric": Either((*_LETTERS, Numbers(0, 9))),
+_BUILT_IN: dict[str, Pattern] = {
+    "pv.Alphabetic": Choice(_LETTERS),
+    "pv.Alphanumeric": Choice((*_LETTERS, Numbers(0, 9))),
     "pv.Percent": Numbers(0, 100),
     "pv.SingleDigitInteger": Numbers(0, 9),
     "pv.TwoDigitInteger": Numbers(0, 99),
@@ -36,29 +38,31 @@ class _Context:
         self._slots, self._macros = (sections[key].entries() if key in sections else {} for key in ("slots", "macros"))
         self._language, self._rules = language, Rules()
 
-    def parse(self, node: Node) -> Tree:
+    def parse(self, node: Node) -> Pattern:
         return _Parser(" ".join(node.text().split()), Place(node.source, node.line), self).parse()
 
-    def macro(self, name: str, place: Place) -> Tree:
+    def macro(self, name: str, place: Place) -> Pattern:
         if name not in self._macros:
             raise place.error(f"there is no macro {name!r}{suggestion(name, self._macros)}")
-        return self._rules.get(("@", name), name, lambda: Either(tuple(map(self.parse, self._macros[name].items()))))
+        return self._rules.get(("@", name), name, lambda: Choice(tuple(map(self.parse, self._macros[name].items()))))
 
-    def slot(self, kind: str, name: str, place: Place) -> Tree:
+    def slot(self, kind: str, name: str, place: Place) -> Pattern:
         if kind not in (known := [*self._slots, *_BUILT_IN, *_ORDINALS]):
             raise place.error(f"there is no slot type {kind!r}{suggestion(kind, known)}")
         slot = Captured(self._rules.get(("$", kind), kind.removeprefix("pv."), lambda: self._values(kind)), name)
-        return Row((slot, Words("percent" if self._language.code == "en" else "%"))) if kind == "pv.Percent" else slot
+        return (
+            Series((slot, Words("percent" if self._language.code == "en" else "%"))) if kind == "pv.Percent" else slot
+        )
 
-    def _values(self, kind: str) -> Tree:
+    def _values(self, kind: str) -> Pattern:
         if kind in self._slots:
             entries = [Words(entry.text()) for entry in self._slots[kind].items()]
-            return Either(tuple(entries)) if entries else Missing(f"the slot type {kind!r} is empty")
+            return Choice(tuple(entries)) if entries else Missing(f"the slot type {kind!r} is empty")
         if kind in _BUILT_IN:
             return _BUILT_IN[kind]
         numbers = range(1, _ORDINALS[kind] + 1)
         ordinals = tuple(Replaced(Words(text), str(n)) for n in numbers for text in read_ordinal(n, self._language))
-        return Either(ordinals) if ordinals else Missing("the ordinal numbers of this language are not known")
+        return Choice(ordinals) if ordinals else Missing("the ordinal numbers of this language are not known")
 
 
 class _Parser(BracketParser):
@@ -71,13 +75,13 @@ class _Parser(BracketParser):
         super().__init__(text, place)
         self._context = context
 
-    def parse(self, closing: str = "", depth: int = 0) -> Tree:
+    def parse(self, closing: str = "", depth: int = 0) -> Pattern:
         tree = super().parse(closing, depth)
-        if not closing and isinstance(tree, Either) and tree.parts[1:]:
+        if not closing and isinstance(tree, Choice) and tree.parts[1:]:
             raise self.place.error("a comma parts choices, and belongs inside [brackets] or (brackets)")
         return tree
 
-    def take(self, kind: str, text: str, row: list[Tree]) -> None:
+    def take(self, kind: str, text: str, row: list[Pattern]) -> None:
         if kind == "slot":
             source, _, name = text.partition(":")
             if not name:

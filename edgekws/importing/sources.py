@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from ..base.errors import InputError
 from ..text.patterns import MAX_NESTING
+from ..text.tree import Pattern
+from .foreign import Missing, Rule
 
 
 class Place(NamedTuple):
@@ -18,91 +20,9 @@ class Place(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Words:
-    text: str
-    keeps_digits: bool = False  # whether a detection's words hold "2", and not "two"
-
-
-@dataclass(frozen=True)
-class Numbers:
-    first: int
-    last: int
-    step: int = 1
-
-
-@dataclass(frozen=True)
-class Row:
-    parts: "tuple[Tree, ...]" = ()
-
-
-@dataclass(frozen=True)
-class Either:
-    parts: "tuple[Tree, ...]"
-
-
-@dataclass(frozen=True)
-class Shuffled:
-    parts: "tuple[Tree, ...]"
-
-
-@dataclass(frozen=True)
-class Repeated:
-    """Once, or any number of times more."""
-
-    part: "Tree"
-
-
-@dataclass(frozen=True)
-class Weighted:
-    part: "Tree"
-    weight: float
-
-
-@dataclass(frozen=True, eq=False)
-class Rule:
-    name: str
-    part: "Tree"
-
-
-@dataclass(frozen=True)
-class Replaced:
-    """A part that counts as other text in the value of a slot around it."""
-
-    part: "Tree"
-    text: str
-
-
-@dataclass(frozen=True)
-class Captured:
-    part: "Tree"
-    slot: str
-
-
-@dataclass(frozen=True)
-class Value:
-    slot: str
-    text: str
-
-
-@dataclass(frozen=True)
-class Missing:
-    """A part that cannot be carried over. So is no sentence that needs it."""
-
-    reason: str
-
-
-Tree = Words | Numbers | Row | Either | Shuffled | Repeated | Weighted | Rule | Replaced | Captured | Value | Missing
-NOTHING, NEVER = Row(), Either(())
-
-
-def optional(part: Tree) -> Tree:
-    return Either((part, NOTHING))
-
-
-@dataclass(frozen=True)
 class Sentence:
     command: str
-    tree: Tree
+    tree: Pattern
     place: Place
     rank: int = 0  # where not all fit, the highest go first
 
@@ -138,7 +58,7 @@ class Rules:
         self._read: dict[object, Rule] = {}
         self._reading: list[object] = []
 
-    def get(self, key: object, name: str, read: Callable[[], Tree]) -> Tree:
+    def get(self, key: object, name: str, read: Callable[[], Pattern]) -> Pattern:
         if key in self._reading:
             return Missing(f"the rule {name!r} is used inside itself")
         if key not in self._read:
