@@ -11,11 +11,13 @@ from edgekws.features import log_mel as features
 
 from .acoustics import Acoustics
 from .channel import damage
+from .joined_teacher import Joined
 from .network import DELAY_FRAMES
 from .store import FRAME, Store, utterance_odds
 
 FRAMES = 168
 SILENCE_WEIGHT = 0.5
+TALKER_SHARE = 0.3  # of the examples have a second talker, unless the recipe says otherwise
 WARPS = np.exp(np.linspace(np.log(0.84), np.log(1.24), 41))  # further up than down, for children
 # Frames between pieces. After a long gap the network has no louder voice in view, and must still know noise for noise.
 GAPS, GAP_SHARES = ((0, 4), (4, 30), (30, 100)), np.cumsum([0.5, 0.38, 0.12])
@@ -34,10 +36,11 @@ class Batch:
 
 
 class Examples:
-    def __init__(self, store: Store, recipe: dict[str, Any], seed: list[int]) -> None:
+    def __init__(self, store: Store, recipe: dict[str, Any], seed: list[int], joined: Joined | None = None) -> None:
         self._store, self._rng = store, np.random.default_rng(seed)
         odds = utterance_odds(store, recipe)
-        self._cumulative_odds = np.cumsum(odds)
+        self._cumulative_odds, self._joined = np.cumsum(joined.favoured(store, odds) if joined else odds), joined
+        self._talker_share = recipe["training"].get("talker_share", TALKER_SHARE)
         self._words = {int(i): [(start, end) for _, start, end in w] for i, w in store.read_json("words").items()}
         self._teacher, self._pitch, self._phones = (store.array(name) for name in ("targets", "pitch", "phones"))
         self._active, self._parts = store.array("active"), store.array("parts")
@@ -102,7 +105,7 @@ class Examples:
         """Band powers, and for each frame its place in the store, whether it is silent, and its weight."""
         rng, hop = self._rng, self._hop()
         audio, source = self._splice(FRAMES * hop // features.HOP + 1)
-        with_talker = rng.random() < 0.3
+        with_talker = rng.random() < self._talker_share
         audio = self._disturb(audio, with_talker)
         if rng.random() < 0.05:  # a file that ends with the word
             audio *= np.repeat(source >= 0, FRAME)
@@ -125,6 +128,8 @@ class Examples:
         bands, *rest = zip(*(self._example() for _ in range(size)), strict=True)
         source, silent, weights = map(np.stack, rest)
         targets, pitch, phones = self._teacher[source], self._pitch[source], self._phones[source]
+        if self._joined:
+            self._joined.improve(targets, source)
         # One target for all silence: what the teacher makes of a pause cannot be heard in it.
         targets[silent], pitch[silent], phones[silent] = self._silence, 0, 0
         return Batch(

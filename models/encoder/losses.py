@@ -12,10 +12,11 @@ from edgekws.text.phones import ARTICULATION, PHONES
 from .examples import Batch
 from .network import DELAY_FRAMES, PHONETIC, TONAL_WEIGHT
 from .text_network import Sounds, TextNetwork, expectation_loss
+from .twins import Twins, twin_loss
 
 WEIGHTS = {
     "distance": 1.0, "states": 0.5, "segments": 0.25, "text": 1.0, "expectation": 0.1, "pitch": 0.25, "phones": 0.06,
-    "articulation": 0.15, "swing": 0.004,
+    "articulation": 0.15, "swing": 0.004, "twins": 0.4,
 }  # fmt: skip
 TEXT_SHARE = 0.3  # of a frame's target; the rest is the teacher's. More forgets the speaker, and the detail too.
 STATE_SHARPNESS, SEGMENT_SHARPNESS = 14, 4  # turn a frame's products into log odds
@@ -34,20 +35,21 @@ class States:
     frames: torch.Tensor  # the batch's frames that have a state
     own: torch.Tensor  # each of those frames' row of `vectors`
     expectation_loss: torch.Tensor
+    changed: torch.Tensor  # rows of `vectors`, and
+    twins: torch.Tensor  # what would stand there with another sound, as `Twins.states` gives them
 
     @classmethod
-    def of(cls, batch: Batch, network: TextNetwork, sounds: Sounds, rng: np.random.Generator) -> "States":
+    def of(cls, batch: Batch, network: TextNetwork, sounds: Sounds, twins: Twins, rng: np.random.Generator) -> "States":
         frames = np.flatnonzero(batch.parts >= 0)
         parts = batch.parts.ravel()[frames]
         numbers, rows = np.unique(parts // PARTS, return_inverse=True)
-        vectors, expected = network(sounds.inputs(numbers, rng))
+        vectors, expected = network(windows := sounds.inputs(numbers, rng))
         own = torch.from_numpy(rows * PARTS + parts % PARTS)
         vectors = vectors.flatten(0, 1)
         cosines = (vectors.detach()[own] * batch.targets.flatten(0, 1)[frames]).sum(1).numpy()
         likeness = torch.from_numpy(np.bincount(rows, cosines) / np.bincount(rows)).float()
-        return cls(
-            vectors, torch.from_numpy(frames), own, expectation_loss(expected, sounds.lengths[numbers], likeness)
-        )
+        expectation = expectation_loss(expected, sounds.lengths[numbers], likeness)
+        return cls(vectors, torch.from_numpy(frames), own, expectation, *twins.states(numbers, windows, network, rng))
 
 
 def _mean(values: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
@@ -71,6 +73,11 @@ def _segments(embedding: torch.Tensor, targets: torch.Tensor, batch: Batch) -> t
     places = torch.arange(len(embedding)).view_as(batch.silent)[:, :frames].reshape(-1, SEGMENT_FRAMES)[picked]
     vectors, wanted = (part.index_select(0, places.flatten()).view(len(picked), -1) for part in (embedding, targets))
     return functional.cross_entropy((SEGMENT_SHARPNESS * vectors) @ wanted.T, torch.arange(len(picked)))
+
+
+def _twins(embedding: torch.Tensor, states: States) -> torch.Tensor:
+    heard = torch.zeros_like(states.vectors).index_add(0, states.own, embedding.index_select(0, states.frames))
+    return twin_loss(heard[states.changed], states.vectors[states.changed], states.twins)
 
 
 def _swing(trunks: list[torch.Tensor]) -> torch.Tensor:
@@ -103,4 +110,5 @@ def losses(
         "phones": _mean(functional.cross_entropy(phones, labels, reduction="none"), labelled),
         "articulation": _mean(features.mean(1), labelled),
         "swing": _swing(trunks),
+        "twins": _twins(embedding, states),
     }

@@ -21,17 +21,22 @@ def _blocks(store: Store) -> list[tuple[int, int]]:
 
 
 @torch.no_grad()
+def encode(store: Store, encoder: Encoder, start: int, end: int) -> tuple[torch.Tensor, torch.Tensor]:
+    """These frames' unit vectors, and their phones' logits."""
+    features = LogMel().push(np.pad(store.audio[start * FRAME : end * FRAME], (0, DELAY_FRAMES * FRAME)))
+    embedding, logits, _ = (output[0, DELAY_FRAMES:] for output in encoder.eval()(torch.from_numpy(features)[None]))
+    return functional.normalize(embedding), logits
+
+
 def run(store: Store, encoder: Encoder) -> None:
     """Write each frame's unit vector, and its phones' log posteriors."""
     vectors, phones = (
         np.lib.format.open_memmap(store.folder / f"{name}.npy", "w+", np.float16, (store.frames, width))
         for name, width in (("teacher", DIMENSIONS), ("posteriors", len(PHONES)))
     )
-    encoder.eval()
     for start, end in tqdm(_blocks(store), "teacher"):
-        features = LogMel().push(np.pad(store.audio[start * FRAME : end * FRAME], (0, DELAY_FRAMES * FRAME)))
-        embedding, logits, _ = (output[0, DELAY_FRAMES:] for output in encoder(torch.from_numpy(features)[None]))
-        vectors[start:end] = functional.normalize(embedding).half().numpy()
+        embedding, logits = encode(store, encoder, start, end)
+        vectors[start:end] = embedding.half().numpy()
         phones[start:end] = logits.log_softmax(1).half().numpy()
     vectors.flush()
     phones.flush()

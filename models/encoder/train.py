@@ -2,6 +2,7 @@
 
 import copy
 import timeit
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,12 @@ from tqdm import trange
 
 from . import weights
 from .examples import Examples
+from .joined_teacher import Joined
 from .losses import SWING_EVERY, WEIGHTS, States, losses
 from .muon import Muon
-from .network import HIDDEN, WIDTH
 from .store import Store
 from .text_network import Sounds
+from .twins import Twins
 
 WARM_UP_STEPS = 100
 DECAY_SHARE = 0.75  # of the steps, over which the learning rate falls to nothing
@@ -25,7 +27,7 @@ SAVE_EVERY = 250
 
 def is_bfloat16_quicker() -> bool:
     def seconds(kind: torch.dtype) -> float:
-        inputs, matrix = torch.ones(2048, WIDTH, dtype=kind), torch.ones(WIDTH, HIDDEN, dtype=kind)
+        inputs, matrix = torch.ones(2048, 128, dtype=kind), torch.ones(128, 256, dtype=kind)
         return min(timeit.repeat(lambda: inputs @ matrix, number=1, repeat=5))
 
     return seconds(torch.bfloat16) < 0.7 * seconds(torch.float32)  # conversions eat a smaller gain
@@ -38,13 +40,15 @@ def _optimisers(networks: nn.Module) -> list[torch.optim.Optimizer]:
     return [Muon(inner.values(), 0.02), torch.optim.AdamW(rest, betas=(0.9, 0.98), weight_decay=0.0, fused=True)]
 
 
-def run(store: Store, recipe: dict[str, Any], start: Path, out: Path) -> None:
-    """Write a running average of the weights, as it goes. An interrupted run goes on from checkpoint.pt."""
-    settings, checkpoint, sounds = recipe["training"], store.folder / "checkpoint.pt", Sounds.of(store)
+def run(store: Store, recipe: dict[str, Any], start: Path, out: Path, joined: Joined | None = None) -> Iterator[int]:
+    """Write a running average of the weights now and then, and yield the step.
+
+    An interrupted run goes on from the checkpoint.pt beside them.
+    """
+    settings, checkpoint, sounds = recipe["training"], out.with_name("checkpoint.pt"), Sounds.of(store)
     torch.set_flush_denormal(True)
     torch.manual_seed(recipe["seed"])
-    encoder, text = weights.load(start)
-    assert text, "the labels stage adds a text model to weights that have none"
+    encoder, text = weights.load_both(start)
     text.learn_kinds(sounds.kinds)
     networks = nn.ModuleList([encoder, text])
     average, optimisers, done = copy.deepcopy(networks), _optimisers(networks), 0
@@ -56,7 +60,8 @@ def run(store: Store, recipe: dict[str, Any], start: Path, out: Path) -> None:
     trunks: list[torch.Tensor] = []
     for block in encoder.blocks:
         block.register_forward_hook(lambda _block, _inputs, output: trunks.append(output))
-    examples, rng = Examples(store, recipe, [recipe["seed"], done]), np.random.default_rng([done, recipe["seed"]])
+    examples = Examples(store, recipe, [recipe["seed"], done], joined)
+    twins, rng = Twins(sounds), np.random.default_rng([done, recipe["seed"]])
 
     steps, recent, in_bfloat16 = settings["steps"], torch.zeros(len(WEIGHTS)), is_bfloat16_quicker()
     progress = trange(done + 1, steps + 1, initial=done, total=steps, desc="training", mininterval=5)
@@ -64,7 +69,7 @@ def run(store: Store, recipe: dict[str, Any], start: Path, out: Path) -> None:
         rate = settings["learning_rate"] * min(step / WARM_UP_STEPS, 1, (1.005 - step / steps) / DECAY_SHARE)
         batch = examples.batch(settings["batch"])
         with torch.autocast("cpu", torch.bfloat16, enabled=in_bfloat16):
-            outputs, predicted = encoder(batch.features), States.of(batch, text, sounds, rng)
+            outputs, predicted = encoder(batch.features), States.of(batch, text, sounds, twins, rng)
         terms = losses(outputs, [] if step % SWING_EVERY else trunks, batch, predicted)
         trunks.clear()
         torch.stack([WEIGHTS[name] * term for name, term in terms.items()]).sum().backward()
@@ -80,6 +85,7 @@ def run(store: Store, recipe: dict[str, Any], start: Path, out: Path) -> None:
         if step % SAVE_EVERY == 0 or step == steps:
             progress.set_postfix({name: f"{value:.3f}" for name, value in zip(terms, recent, strict=True)})
             recent.zero_()
+            weights.save(out, *average)
             torch.save((step, [part.state_dict() for part in parts]), checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
-            weights.save(out, *average)
+            yield step

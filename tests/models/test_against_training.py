@@ -92,7 +92,9 @@ def test_the_contrasts_reward_a_frames_own_target_and_its_own_state(torch):
     targets, vectors = unit(torch.randn(*shape, DIMENSIONS), dim=2), unit(torch.randn(300, DIMENSIONS))
     own, zeros = torch.randint(len(vectors), shape), torch.zeros(shape)
     batch = Batch(None, targets, torch.zeros(*shape, TONAL), zeros.long(), None, zeros.bool(), zeros + 1)
-    states = losses.States(vectors, torch.arange(own.numel()), own.flatten(), torch.zeros(()))
+    changed = torch.arange(300).view(-1, 3)
+    twins = vectors[changed].flip(0)[:, None]
+    states = losses.States(vectors, torch.arange(own.numel()), own.flatten(), torch.zeros(()), changed, twins)
 
     def terms(frames):
         embedding = torch.nn.functional.pad(frames, (0, 0, DELAY_FRAMES, 0))
@@ -101,6 +103,7 @@ def test_the_contrasts_reward_a_frames_own_target_and_its_own_state(torch):
 
     assert terms(vectors[own])["states"] < 0.1 < 5 < terms(targets)["states"]
     assert terms(targets)["segments"] < 0.1 < 5 < terms(targets.flip(0))["segments"]
+    assert terms(vectors[own])["twins"] < 0.1 < 5 < terms(twins.flatten(0, 2)[own])["twins"]
 
 
 def test_muon_steps_as_pytorchs_does(torch):
