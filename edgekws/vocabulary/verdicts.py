@@ -62,7 +62,10 @@ def keep(parts: Parts, correction: Correction) -> list[str]:
 
 def undo(parts: Parts, detection: Detection) -> None:
     identity = take_id(audio_of(detection))
-    if found := _last_with(parts.store.index().entries, identity):
+    entries = parts.store.index().entries
+    if found := _last_with(entries, identity):
+        if len(entries[found[0]].takes) == 1 and not entries[found[0]].counter_example:
+            raise InputError(f"this is now the only take of {found[0]!r}; add another first, or remove the command")
         remove(parts, found[0], found[1] + 1)
     elif _last_with(parts.store.index().confirmed, identity):
         with parts.changing({}) as index:

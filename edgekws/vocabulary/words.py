@@ -36,8 +36,8 @@ class Spelling:
 def with_confirmed_words(index: Index, typed: Collection[str]) -> dict[str, Entry]:
     """The entries, and as further takes the words of confirmed speech. Words that are no longer in use get none."""
     cuts = defaultdict[str, list[Take]](list)
-    for entry in index.confirmed.values():
-        for take in entry.takes:
+    for name, entry in index.confirmed.items():
+        for take in entry.takes if name not in index.entries else ():  # an entry hides it from whoever would remove it
             for span in take.words:
                 cuts[span[0]].append(Take(take.id, words=(span,)))
     entries = dict(index.entries)

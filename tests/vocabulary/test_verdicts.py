@@ -79,6 +79,15 @@ def test_a_correction_is_undone_even_when_the_recognizer_has_let_its_audio_go(ki
         assert files_of(kitchen) == stored
 
 
+def test_undoing_never_removes_a_command(kitchen):
+    (detection,) = hear(vocabulary := Vocabulary(kitchen), spaced(speak("lights on")))
+    vocabulary.confirm(detection)
+    for _ in range(3):
+        vocabulary.remove("lights on", 1)
+    with pytest.raises(EdgeKwsError, match="only take"):
+        vocabulary.undo(detection)
+
+
 def test_a_command_that_has_gone_is_not_brought_back(kitchen):
     (detection,) = hear(vocabulary := Vocabulary(kitchen), spaced(speak("lights on")))
     vocabulary.remove("lights on")
