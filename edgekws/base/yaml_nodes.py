@@ -20,6 +20,7 @@ MAX_LISTED = 12  # choices in an error message
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 # A word processor puts these in place of the quotes that were typed: each opening mark, and what may close it.
 CURLY_QUOTES = {"“": '”"', "„": '“”"', "”": "”", "‘": "’'", "‚": "‘’", "«": "»"}
+CLOSING = {"[": "]", "{": "}"}
 COLOUR = re.compile(r"#(?:[\da-fA-F]{3}|[\da-fA-F]{6}|[\da-fA-F]{8})")
 HASH_WORD = re.compile(r"(?: *:)?[ \t]+(#[^\s#]\S*)[ \t]*(?:#.*)?\r?$", re.MULTILINE)
 QUOTING_HINT = "put a value in 'single quotes' if it starts with punctuation, or holds ': ' or ' #'"
@@ -182,6 +183,11 @@ def _events(text: str, source: str) -> Iterator[Any]:
         yield from YAML(typ="base", pure=True).parse(text)
     except MarkedYAMLError as error:
         never_closed = "could not find expected" in str(error.problem) or error.problem_mark.index >= len(text)
+        if (opening := error.context_mark) and (closing := CLOSING.get(text[opening.index : opening.index + 1])):
+            rest = text[opening.index :]
+            if rest.count(rest[0]) > rest.count(closing):
+                cause = f"this is not YAML (this {rest[0]} is never closed); add a {closing}"
+                raise InputError(f"{source}, line {opening.line + 1}: {cause}") from error
         mark = (never_closed and error.context_mark) or error.problem_mark
         start = text[mark.index - mark.column : mark.index + 1]
         hint = "use spaces, not tabs" if "\t" in start else f"check the indentation, and {QUOTING_HINT}"
