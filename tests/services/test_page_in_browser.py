@@ -1,59 +1,22 @@
 """The page and the kiosk example, in the system's Chromium."""
 
-import functools
-import http.server
-import re
-import shutil
-import threading
-from pathlib import Path
+# ruff: noqa: F401, F811  (the fixtures are imported)
 
-import pytest
+import re
+
 import soundfile
-from conftest import KITCHEN, SPEEDS, enroll_spoken, require, require_module, speak
-from service_rigs import PATIENCE, PageServer, pcm, until, write_settings
+from browser_rigs import browser, button, expect, kiosk_site, tab, visit
+from conftest import KITCHEN, SPEEDS, speak
+from service_rigs import PageServer, pcm, until, write_settings
 
 from edgekws import Vocabulary
 from edgekws.audio.conversion import to_pcm
 
-require_module("aiohttp")
-playwright = require_module("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=1000 * PATIENCE)
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-OFFLINE = "gpu quic background-networking component-update sync"
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    require(CHROMIUM is not None, "needs chromium")
-    with playwright.sync_playwright() as driver:
-        flags = [f"--disable-{feature}" for feature in OFFLINE.split()]
-        chromium = driver.chromium.launch(executable_path=CHROMIUM, args=flags)
-        yield chromium
-        chromium.close()
-
-
-@pytest.fixture
-def tab(browser):
-    """As wide as a small phone. A script error, a broken policy or an outside request fails the test."""
-    page, faults = browser.new_page(viewport={"width": 340, "height": 700}, reduced_motion="reduce"), []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
-    page.on("request", lambda sent: re.match(r"(blob:)?http://127\.0\.0\.1:", sent.url) or faults.append(sent.url))
-    yield page
-    page.close()
-    assert not faults
-
-
-def button(tab, name):
-    return tab.get_by_role("button", name=name, exact=True)
-
-
-def visit(tab, server):
-    tab.goto(server.url)
-    expect(tab.locator("#vocabulary")).not_to_be_empty()
+PLAY_FOR_EVER = """() => {  // or a slow machine may look when the take is over
+  const { play } = Audio.prototype;
+  Audio.prototype.play = function () { return play.call(Object.assign(this, { loop: true })); };
+}"""
 
 
 def test_a_new_command_is_recorded_heard_played_and_deleted(tab, tmp_path):
@@ -75,6 +38,7 @@ def test_a_new_command_is_recorded_heard_played_and_deleted(tab, tmp_path):
         assert tab.locator("main img, dialog img").count() == 0
         assert tab.evaluate("() => document.documentElement.scrollWidth <= innerWidth")
 
+        tab.evaluate(PLAY_FOR_EVER)
         button(tab, f"Play take 2 of “{MARKUP}”").click()
         expect(tab.locator(".takes li").nth(1)).to_have_class("playing")
         for answer, left in (("Keep", 3), ("Delete", 2)):
@@ -174,17 +138,19 @@ def test_verdicts_uploads_renaming_and_the_check(tab, kitchen, tmp_path):
         for said, verdict in (("lights on", "I said that"), ("open the door", "I did not")):
             button(tab.locator("#heard li", has_text=said), verdict).click()
         expect(tab.locator("#commands .tag").last).to_have_text("counter-example")
+        expect(button(tab, "Undo")).to_have_count(2)
         tab.locator("summary", has_text="lights on").click()
         expect(tab.locator(".takes li")).to_have_count(4)
 
         with tab.expect_file_chooser() as chooser:
             button(tab, "Upload takes").click()
         chooser.value.set_files([take, kitchen / "settings.yaml"])
-        expect(tab.locator("#toast")).to_contain_text("settings.yaml was not saved. This file")
+        expect(tab.locator("#uploading li")).to_contain_text(["Saved", "Not saved. This file"])
+        button(tab, "Done").click()
         expect(tab.locator(".takes li")).to_have_count(5)
 
         button(tab, "Rename").click()
-        tab.get_by_label("Change to").fill("lamp")
+        tab.get_by_label("Call it").fill("lamp")
         with tab.expect_response("**/page/rename"):
             button(tab, "Save").click()
         expect(tab.locator("#commands .name").first).to_have_text("lamp")
@@ -194,23 +160,42 @@ def test_verdicts_uploads_renaming_and_the_check(tab, kitchen, tmp_path):
 
 
 def test_the_kiosk_example_follows_the_voice(tab, tmp_path):
-    enroll_spoken(Vocabulary(tmp_path / "cafe"), "coffee", "tea", "yes please", "go back")
-    example = (Path(__file__).parents[2] / "examples" / "kiosk.html").read_text()
-    files = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), files) as site:
-        threading.Thread(target=site.serve_forever, args=(0.02,), daemon=True).start()
-        origin = f"http://127.0.0.1:{site.server_port}"
-        with PageServer(tmp_path / "cafe", "--allow-origin", origin) as server, server.events() as next_event:
-            assert example.count(":8750") == 1
-            (tmp_path / "index.html").write_text(example.replace(":8750", f":{server.port}"))
+    with (
+        kiosk_site(tmp_path) as (origin, aim_at),
+        PageServer(tmp_path / "cafe", "--allow-origin", origin) as server,
+        server.events() as next_event,
+    ):
+        aim_at(server.port)
+        tab.goto(origin)
+        for _ in range(2):  # as the page starts, and as its stream opens
+            until(lambda: next_event("state")["active"] == ["coffee", "tea"])
+        server.say("yes please", "coffee")
+        assert next_event("detection")["command"] == "coffee"
+        expect(tab.get_by_role("heading")).to_have_text("One coffee?")
+        until(lambda: next_event("state")["active"] == ["yes please", "go back"])
+        server.say("yes please")
+        until(lambda: next_event("state")["muted"])
+        expect(tab.get_by_role("heading")).to_have_text("What would you like?")
+
+
+def test_the_kiosk_outlasts_the_device_and_gives_the_commands_back(tab, tmp_path):
+    with kiosk_site(tmp_path) as (origin, aim_at):
+        with PageServer(tmp_path / "cafe", "--allow-origin", origin) as server:
+            aim_at(port := server.port)
             tab.goto(origin)
-            for _ in range(2):  # as the page starts, and as its stream opens
-                until(lambda: next_event("state")["active"] == ["coffee", "tea"])
-            server.say("yes please", "coffee")
-            assert next_event("detection")["command"] == "coffee"
-            expect(tab.get_by_role("heading")).to_have_text("One coffee?")
-            until(lambda: next_event("state")["active"] == ["yes please", "go back"])
-            server.say("yes please")
-            until(lambda: next_event("state")["muted"])
-            expect(tab.get_by_role("heading")).to_have_text("What would you like?")
-        site.shutdown()
+        button(tab, "tea").click()
+        button(tab, "yes please").click()
+        expect(tab.get_by_role("heading")).to_have_text("What would you like?")
+        with PageServer(tmp_path / "cafe", "--allow-origin", origin, "--port", port) as server:
+            until(lambda: state_of(server)["active"] == ["coffee", "tea"])
+            visit(tab, server)
+            until(lambda: state_of(server)["active"] is None)
+
+            server.ask("/control", {"active": ["tea"]})  # as a kiosk that has crashed leaves it
+            button(tab, "Turn all commands on").click()
+            until(lambda: state_of(server)["active"] is None)
+
+
+def state_of(server):
+    with server.events() as next_event:
+        return next_event("state")

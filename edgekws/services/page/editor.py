@@ -12,18 +12,21 @@ import numpy as np
 from ...audio.conversion import RATE
 from ...base.detection import Detection
 from ...base.errors import EdgeKwsError, InputError
-from ...base.names import clean_name
-from ...quality.corrections import correct
+from ...quality.corrections import Outcome, correct
 from ...quality.self_check import check_vocabulary
 from ...recognition.live import LiveRecognizer
 from ...vocabulary.renaming import rename
 from ...vocabulary.settings import FILE_NAME
-from ...vocabulary.store import Entry, FolderStore, Take
+from ...vocabulary.settings_store import FolderSettings
+from ...vocabulary.snapshot import is_empty
+from ...vocabulary.store import Entry, FolderStore, Index, Take
 from ...vocabulary.vocabulary import Vocabulary, parts_of
-from .examples import example_of
 from .grammar import save_grammar
+from .heard import MAX_HEARD
+from .rows import command_rows
 
 OUTLINE_BARS = 48
+MAX_UPLOAD_BYTES = 16 << 20
 
 
 class Editor:
@@ -34,20 +37,17 @@ class Editor:
 
     def overview(self) -> dict[str, Any]:
         try:
-            entries, problem = self._store.index().entries, self._recognizer.problem
+            index, problem = self._store.index(), self._recognizer.problem
         except EdgeKwsError as error:
-            entries, problem = {}, str(error)
-        reported, settings = set(self._recognizer.commands), self._recognizer.settings
-        phrases = dict.fromkeys(phrase.command for phrase in settings.phrases)
-        words = [
-            self._describe(name, entry, name in reported and name not in phrases) for name, entry in entries.items()
-        ]
+            index, problem = Index(), str(error)
         return {
             "name": self._folder.name,
-            "commands": words + [self._describe(name, None, name in reported) for name in phrases],
+            "commands": command_rows(index, self._recognizer.settings, self._recognizer.commands, self._threshold),
             "problem": problem,
             "can_type": self._can_type,
-            "wake_seconds": settings.wake_seconds,
+            "wake_seconds": self._recognizer.settings.wake_seconds,
+            "max_upload_bytes": MAX_UPLOAD_BYTES,
+            "max_heard": MAX_HEARD,
         }
 
     def takes(self, command: str) -> list[dict[str, Any]]:
@@ -61,89 +61,83 @@ class Editor:
         return self._store.clip(entry.takes[_position(entry, take)])
 
     def add_take(self, command: str, clip: np.ndarray | Path) -> list[str]:
-        entry = self._store.index().entries.get(command)
         with self._changing() as vocabulary:
-            warnings = vocabulary.enroll(command, clip, counter_example=bool(entry and entry.counter_example))
+            warnings = vocabulary.enroll(command, clip, counter_example=self._is_counter_example(command))
         return [warning.replace(f"new take 1 of {command!r}", "this take") for warning in warnings]
 
-    def judge(self, detection: Detection, is_right: bool) -> dict[str, Any]:
+    def judge(self, detection: Detection, is_right: bool) -> Outcome:
         with self._changing() as vocabulary:
-            return vars(correct(parts_of(vocabulary), detection, is_right, self._threshold))
+            return correct(parts_of(vocabulary), detection, is_right, self._threshold)
 
-    def rename(self, command: str, name: str) -> None:
-        self._entry(command)
-        if use := self._use_of(command):
-            raise InputError(f"{command!r} {use}; take it out of {FILE_NAME} first")
+    def undo(self, detection: Detection) -> None:
         with self._changing() as vocabulary:
-            rename(parts_of(vocabulary), command, name)
+            vocabulary.undo(detection)
+
+    def rename(self, command: str, name: str, text: object, language: object) -> list[str]:
+        if name != command:
+            self._refuse_if_needed(command)
+        with self._changing() as vocabulary:
+            return rename(parts_of(vocabulary), command, name, text, language)
 
     def save_grammar(self, text: object, version: object) -> None:
         save_grammar(self._folder, text, version)
         self._recognizer.reload()
 
     def check(self) -> dict[str, Any]:
-        check = check_vocabulary(Vocabulary(self._folder), self._threshold, self._backend)
+        if is_empty(parts_of(vocabulary := Vocabulary(self._folder))):
+            return {"findings": ["there is nothing to check yet; add a command first"], "pronunciations": {}}
+        check = check_vocabulary(vocabulary, self._threshold, self._backend)
         findings = [f"{finding.problem}; {finding.advice}" for finding in check.findings + check.wording]
         return {"findings": findings, "pronunciations": check.pronunciations}
 
     def add_typed(self, command: str, language: str) -> list[str]:
         with self._changing() as vocabulary:
-            return vocabulary.enroll_text(command, language=language)
+            return vocabulary.enroll_text(command, language=language, counter_example=self._is_counter_example(command))
 
     def remove(self, command: str, take: object) -> list[str]:
-        entry = self._entry(command)
+        entry, entries = self._entry(command), self._store.index().entries
         number = None if take is None else _position(entry, take) + 1
-        # Whoever has only this page could not mend the settings, and the device would not start again.
-        if (number is None or len(entry.takes) == 1) and (use := self._use_of(command)):
-            raise InputError(f"{command!r} {use}; take it out of {FILE_NAME} first")
+        if (number is None or len(entry.takes) == 1) and command in entries:
+            del entries[command]
+            try:
+                FolderSettings(self._folder).read_without(command, entries)
+            except InputError:  # whoever has only this page could not mend that, and the device would not start again
+                self._refuse_if_needed(command)
         with self._changing() as vocabulary:
             return vocabulary.remove(command, number)
 
     def set_threshold(self, command: str, threshold: Any) -> dict[str, Any]:
         with self._changing() as vocabulary:
             vocabulary.set_threshold(command, threshold)
-        return [row for row in self.overview()["commands"] if row["name"] == command][-1]
+        rows = self.overview()["commands"]
+        return [row for row in rows if row["name"] == command and row["group"] != "confirmed"][-1]
 
     @contextlib.contextmanager
     def _changing(self) -> Iterator[Vocabulary]:
-        yield Vocabulary(self._folder)
+        try:
+            yield Vocabulary(self._folder)
+        except InputError as error:  # the page has a field where the command line has an option
+            raise InputError(str(error).replace("--language ", "the language code ")) from error
         self._recognizer.reload()
 
     def _entry(self, command: str) -> Entry:
-        if not (entry := self._store.index().entries.get(clean_name(command))):
+        if not (entry := self._store.index().holder(command).get(command)):
             raise InputError(f"there is no command {command!r}")
         return entry
 
-    def _use_of(self, command: str) -> str | None:
-        settings = self._recognizer.settings
-        if command == settings.wake_word:
-            return "is the wake word"
-        if command in settings.actions:
-            return "has actions"
-        if settings.phrases and any(arc.word == command for arc in settings.graph([]).arcs):
-            return "is part of a phrase"
-        return None
+    def _is_counter_example(self, command: str) -> bool:
+        return self._store.index().entries.get(command, Entry(())).counter_example
 
-    def _describe(self, name: str, entry: Entry | None, is_reported: bool) -> dict[str, Any]:
-        settings, takes = self._recognizer.settings, entry.takes if entry else ()
-        kinds = {
-            "wake word": name == settings.wake_word,
-            "phrase": entry is None,
-            "counter-example": entry is not None and entry.counter_example,
-            "in phrases": name in settings.only_in_phrases,
-            "typed": any(take.text is not None for take in takes),
+    def _refuse_if_needed(self, command: str) -> None:
+        settings = self._recognizer.settings
+        uses = {
+            "is the wake word": command == settings.wake_word,
+            "has actions": command in settings.actions,
+            "is part of a phrase": command in settings.places,
+            "is kept for some speakers": command in settings.speakers,
         }
-        return {
-            "name": name,
-            "kind": next(itertools.compress(kinds, kinds.values()), ""),
-            "example": None
-            if entry
-            else next((example_of(p.pattern) for p in settings.phrases if p.command == name), None),
-            "recordable": entry is not None,
-            "takes": [take.id for take in takes if take.text is None],
-            "threshold": settings.thresholds.get(name, self._threshold) if is_reported else None,
-            "has_own_threshold": name in settings.thresholds,
-        }
+        for use in itertools.compress(uses, uses.values()):
+            raise InputError(f"{command!r} {use}; take it out of {FILE_NAME} first")
 
     def _describe_take(self, take: Take, is_odd: bool) -> dict[str, Any]:
         try:

@@ -2,8 +2,8 @@
 
 import hashlib
 import re
-import textwrap
 from pathlib import Path
+from typing import Any
 
 from ...base.errors import InputError
 from ...base.files import write_atomically
@@ -14,8 +14,7 @@ from ...vocabulary.parts import Parts
 from ...vocabulary.settings import FILE_NAME, Settings, parse_settings
 from ...vocabulary.snapshot import snapshot_at
 from ...vocabulary.store import Index
-
-EDITABLE = ("language", "commands", "wake", "slots", "rules", "phrases", "skip", "overlap", "pronounce", "pause")
+from .sections import EDITABLE, HIDDEN, divided, merged
 
 
 class _Draft(Parts):
@@ -27,25 +26,32 @@ class _Draft(Parts):
         return parse_settings(parse_yaml(self.text, FILE_NAME), (index or self.store.index()).entries)
 
 
-def read_grammar(folder: Path) -> dict[str, str]:
-    shown, _ = _divided(_read(folder)[0])
-    return {"text": shown, "version": hashlib.sha256(shown.encode()).hexdigest()}
+def read_grammar(folder: Path, draft: object = "", base: object = "") -> dict[str, Any]:
+    """With the visitor's `draft` of an earlier text, `base`, brought up to date."""
+    shown, _ = divided(_read(folder)[0])
+    draft, clashes = merged(_checked(base), _checked(draft), shown)
+    grammar = {"text": shown, "version": hashlib.sha256(shown.encode()).hexdigest(), "draft": draft, "clashes": clashes}
+    return grammar | {"fault": _fault(shown) and _fault(draft)}
 
 
 def save_grammar(folder: Path, text: object, version: object) -> None:
     """Only if it can be listened with. The other sections go last, so that errors give the visitor's own lines."""
-    if not isinstance(text, str) or re.search("[\ud800-\udfff]", text):
-        raise InputError("the grammar must be text")
+    text = _checked(text)
     for name, node in parse_yaml(text, FILE_NAME).entries().items():
-        if name in ("actions", "mqtt"):
+        if name in HIDDEN:
             raise node.key_error(f"{name!r} can be changed only on the device, in the file")
         (node.key or node).choice(EDITABLE, "key")
     draft = _Draft(folder, None)
     with draft.changing({}) as index:
         if version != read_grammar(folder)["version"]:
-            raise InputError("the grammar was changed elsewhere meanwhile; copy your text, and reload the page")
+            raise InputError("the grammar was changed elsewhere meanwhile; save again")
         old, encoding = _read(folder)
-        draft.text = text + "\n" * (not text.endswith("\n")) + _divided(old)[1]
+        shown, hidden = divided(old)
+        draft.text = text + "\n" * (not text.endswith("\n")) + hidden
+        if _fault(old):  # then only the hidden part can tell what must stay
+            if _fault(hidden) or "speakers" in shown:
+                raise InputError(f"{FILE_NAME} has a fault that can be mended only on the device, in the file")
+            old = hidden
         if _guarded(draft.text) != _guarded(old):  # an alias may reach into the visitor's part
             raise InputError("actions, the broker and 'speakers' can be changed only on the device, in the file")
         if len(content := draft.text.encode(encoding)) > MAX_BYTES:
@@ -53,6 +59,20 @@ def save_grammar(folder: Path, text: object, version: object) -> None:
         if draft.settings(index).phrases or index.commands:
             Recognizer(LoadedVocabulary(snapshot_at(draft, index)))
         write_atomically((folder / FILE_NAME).resolve(), content)
+
+
+def _checked(text: object) -> str:
+    if not isinstance(text, str) or re.search("[\ud800-\udfff]", text):
+        raise InputError("the grammar must be text")
+    return text
+
+
+def _fault(text: str) -> str | None:
+    try:
+        parse_yaml(text, FILE_NAME).entries()
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def _read(folder: Path) -> tuple[str, str]:
@@ -65,22 +85,3 @@ def _guarded(text: str) -> list[object]:
     options = {name: node.plain() for name, node in commands.items() if isinstance(node.value, dict)}
     speakers = {name: given["speakers"] for name, given in options.items() if "speakers" in given}
     return [speakers, {name: node.plain() for name, node in sections.items() if name not in EDITABLE}]
-
-
-def _divided(text: str) -> tuple[str, str]:
-    """The editable sections, and the others. Comments go with the section above them."""
-    root = parse_yaml(text, FILE_NAME)
-    sections = root.entries()
-    if root.in_brackets:  # JSON, which is written out as a line for each section
-        head = ""
-        pieces = [f"{name}: {text[slice(*node.span)]}".replace("\n", "\n  ") + "\n" for name, node in sections.items()]
-    else:
-        starts = [text.rfind("\n", 0, (node.key or node).span[0]) + 1 for node in sections.values()]
-        head, *pieces = (text[start:end] for start, end in zip([0, *starts], [*starts, len(text)], strict=True))
-    shown, hidden = head, ""
-    for name, piece in zip(sections, pieces, strict=True):
-        if name in EDITABLE:
-            shown += piece
-        else:
-            hidden += piece
-    return textwrap.dedent(shown), textwrap.dedent(hidden) if hidden.startswith(" ") else hidden

@@ -68,10 +68,15 @@ class Guard:
 
     def has_token(self, request: web.Request) -> bool:
         bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
-        in_url = request.query.get("token", "").replace(" ", "+")
+        in_url = request.query.get("token", "")  # where a space is a + that was not escaped, or a slip in pasting
         return self.token is None or any(
             hmac.compare_digest(offered.encode(errors="replace"), self.token.encode())
-            for offered in (bearer, in_url, request.cookies.get(self.cookie, ""))
+            for offered in (
+                bearer.strip(),
+                in_url.replace(" ", "+"),
+                in_url.strip().replace(" ", "+"),
+                request.cookies.get(self.cookie, ""),
+            )
         )
 
     def _answers_to(self, authority: str) -> bool:

@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 
@@ -56,6 +57,7 @@ class Listener:
         self._on_heard = on_heard
         self._stopping = threading.Event()
         self._heard = self._deaf_until = 0  # samples
+        self._deaf_until_time = 0.0  # for a source that sends no samples while it is silent
         self._unmeasured = np.zeros(0, np.float32)
 
     @contextlib.contextmanager
@@ -82,6 +84,7 @@ class Listener:
             self._recording = None
 
     def ignore(self, seconds: float) -> None:
+        self._deaf_until_time = time.monotonic() + seconds
         self._deaf_until = self._heard + round(seconds * RATE)
 
     def _run(self, open_audio: OpenAudio) -> None:
@@ -109,6 +112,8 @@ class Listener:
 
     def _hear(self, chunk: np.ndarray) -> None:
         recording = self._recording
+        if not len(chunk) and self._deaf_until and time.monotonic() > self._deaf_until_time:
+            self._deaf_until = 0
         audible = chunk.copy()
         audible[: len(chunk) if recording else max(0, self._deaf_until - self._heard)] = 0
         self._heard += len(chunk)

@@ -1,11 +1,12 @@
 """What each request does. /events and /control are promised to kiosks; what lies under /page is the page's own."""
 
 import asyncio
+import contextlib
 import json
 import os
 import tempfile
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +20,16 @@ from ...base.records import detection_record
 from ...recognition.live import LiveRecognizer
 from ...vocabulary.store import wav_bytes
 from ..automation import Automation
-from .editor import Editor
+from .editor import MAX_UPLOAD_BYTES, Editor
 from .events import Events
 from .grammar import read_grammar
 from .heard import Heard
 from .listener import Listener
 
 KIOSK_EVENTS = ("state", "detection", "near-miss", "level")
-PAGE_EVENTS = (*KIOSK_EVENTS, "vocabulary", "heard", "failures")
+PAGE_EVENTS = (*KIOSK_EVENTS, "vocabulary", "heard", "history", "recording", "failures")
 BODY_SECONDS = 10
-UPLOAD_SECONDS, MAX_UPLOAD_BYTES = 120, 16 << 20
+UPLOAD_SECONDS = 120
 MAX_FAILURES = 3  # that are shown
 RECORDING_SECONDS = 30  # by the clock, for a microphone that gives nothing at all
 ECHO_SECONDS = 1.0  # after a take has been played
@@ -51,6 +52,7 @@ class Routes:
         self._editor = Editor(self._recognizer, threshold, backend)
         self._overview = self._editor.overview()
         self._muted = False
+        self._recording: str | None = None  # the command
         self._active: list[str] | None = None
         loop = asyncio.get_running_loop()
         self._recognizer.on_reload = lambda: loop.call_soon_threadsafe(self._on_reload)
@@ -69,6 +71,7 @@ class Routes:
             web.post("/page/rename", self._rename),
             web.post("/page/upload", self._upload),
             web.post("/page/judge", self._judge),
+            web.post("/page/undo", self._undo),
             web.post("/page/check", self._check),
             web.post("/page/grammar", self._grammar),
             web.post("/page/save-grammar", self._save_grammar),
@@ -98,7 +101,7 @@ class Routes:
         self._on_heard(miss, is_miss=True)
 
     def _on_heard(self, detection: Detection, is_miss: bool = False) -> None:
-        self.events.send("heard", self._heard.keep(detection, is_miss))
+        self.events.send("heard", self._heard.keep(detection, is_miss).record)
 
     def _on_failure(self, message: str) -> None:
         message = message.removeprefix(f"{self._recognizer.folder}{os.sep}")
@@ -112,7 +115,8 @@ class Routes:
         return await self.events.stream(request, KIOSK_EVENTS, {"state": self._state})
 
     async def _page_events(self, request: web.Request) -> web.StreamResponse:
-        first = {"vocabulary": self._overview, "state": self._state, "failures": self._failures}
+        first: dict[str, object] = {"vocabulary": self._overview, "state": self._state, "failures": self._failures}
+        first |= {"history": self._heard.records, "recording": self._recording}
         return await self.events.stream(request, PAGE_EVENTS, first)
 
     async def _control(self, request: web.Request) -> web.Response:
@@ -147,7 +151,7 @@ class Routes:
             raise web.HTTPConflict(text="someone else is recording")
         response = web.StreamResponse(headers={"Content-Type": "application/json"})
         outcome: dict[str, object]
-        with self.listener.recording() as take:
+        with self.listener.recording() as take, self._shown_as_recording(command):
             await response.prepare(request)
             await response.write(b" ")
             try:
@@ -159,6 +163,16 @@ class Routes:
                 outcome = {"error": str(error)}
         await response.write(json.dumps(outcome).encode())
         return response
+
+    @contextlib.contextmanager
+    def _shown_as_recording(self, command: str) -> Iterator[None]:
+        self._recording = command
+        self.events.send("recording", command)
+        try:
+            yield
+        finally:
+            self._recording = None
+            self.events.send("recording", None)
 
     async def _type(self, request: web.Request) -> web.Response:
         command, language = await _about_command(request, "language")
@@ -173,9 +187,15 @@ class Routes:
         return web.json_response(await asyncio.to_thread(self._editor.set_threshold, command, threshold))
 
     async def _rename(self, request: web.Request) -> web.Response:
-        command, name = await _about_command(request, "name")
-        await asyncio.to_thread(self._editor.rename, command, clean_name(name))
-        return web.json_response({})
+        body = await _body(request, ["command", "name", "text", "language"])
+        command, name = clean_name(body.get("command")), clean_name(body.get("name"))
+        async with self._changing:
+            warnings = await asyncio.to_thread(
+                self._editor.rename, command, name, body.get("text"), body.get("language")
+            )
+            self._heard.rename(command, name)
+        self.events.send("history", self._heard.records)
+        return web.json_response({"warnings": warnings})
 
     async def _upload(self, request: web.Request) -> web.Response:
         """The body is an audio file."""
@@ -187,6 +207,8 @@ class Routes:
                 content = await asyncio.wait_for(request.clone(client_max_size=MAX_UPLOAD_BYTES).read(), UPLOAD_SECONDS)
             except TimeoutError:
                 raise web.HTTPRequestTimeout(text="the file did not arrive") from None
+            except web.HTTPRequestEntityTooLarge:
+                raise InputError(f"this file is larger than the limit of {MAX_UPLOAD_BYTES >> 20} MiB") from None
             with tempfile.TemporaryDirectory() as folder:
                 (path := Path(folder, "take")).write_bytes(content)
                 try:
@@ -199,18 +221,35 @@ class Routes:
         body = await _body(request, ["id", "right"])
         if not isinstance(body.get("right"), bool):
             raise InputError("'right' is true or false")
+        # The trial takes a while, and whoever leaves meanwhile must still find the verdict, and be able to undo it.
+        return web.json_response(await asyncio.shield(self._give_verdict(body.get("id"), body["right"])))
+
+    async def _give_verdict(self, identity: object, is_right: bool) -> dict[str, Any]:
+        warnings: list[str] = []
         async with self._changing:  # or a double click would store it twice
-            outcome = await asyncio.to_thread(self._editor.judge, self._heard.get(body.get("id")), body["right"])
-            self._heard.forget(body["id"])
-        return web.json_response(outcome)
+            if not (item := self._heard.get(identity)).verdict:
+                outcome = await asyncio.to_thread(self._editor.judge, item.detection, is_right)
+                item.verdict = {"right": is_right, "name": outcome.name} if outcome.name else None
+                warnings = outcome.warnings
+        self.events.send("heard", item.record)
+        return {"name": item.verdict and item.verdict["name"], "warnings": warnings}
+
+    async def _undo(self, request: web.Request) -> web.Response:
+        body = await _body(request, ["id"])
+        async with self._changing:
+            if (item := self._heard.get(body.get("id"))).verdict:
+                await asyncio.to_thread(self._editor.undo, item.detection)
+                item.verdict = None
+        self.events.send("heard", item.record)
+        return web.json_response({})
 
     async def _check(self, request: web.Request) -> web.Response:
         await _body(request, [])
         return web.json_response(await asyncio.to_thread(self._editor.check))
 
     async def _grammar(self, request: web.Request) -> web.Response:
-        await _body(request, [])
-        return web.json_response(await asyncio.to_thread(read_grammar, self._recognizer.folder))
+        body = await _body(request, ["draft", "base"])
+        return web.json_response(await asyncio.to_thread(read_grammar, self._recognizer.folder, **body))
 
     async def _save_grammar(self, request: web.Request) -> web.Response:
         body = await _body(request, ["text", "version"])

@@ -1,18 +1,31 @@
 // The list of commands. Rows are updated in place, so that focus and open editors outlast a change.
 
-import { ask, find, fromTemplate, post, sentence, toast } from "./common.js";
+import { confirmed, find, fromTemplate, post, toast } from "./common.js";
 import { recordTakes } from "./recording.js";
+import { rename } from "./renaming.js";
+import { chooseFiles, uploadTakes } from "./uploads.js";
 
 const FILTER_FROM = 12; // commands
-const FIRST_TAKES = 3;
 const list = find("#commands");
 const rows = new Map();
 const player = new Audio();
+let awaited; // a command whose row is to be opened when it arrives
 
 // A phrase may bear the name of one of its words.
-const keyOf = ({ name, recordable }) => `${recordable ? "word" : "phrase"} ${name}`;
+const keyOf = ({ name, group }) => `${group} ${name}`;
 
 export const thresholdOf = (name) => (rows.get(`phrase ${name}`) ?? rows.get(`word ${name}`))?.command.threshold;
+
+export const isCommand = (name) => rows.has(`word ${name}`) || rows.has(`phrase ${name}`);
+
+/** Open a command's row and move the focus there. The event that brings a new row may come after the request's answer. */
+export function openCommand(name) {
+  const row = rows.get(`word ${name}`);
+  awaited = row ? undefined : name;
+  if (!row) return;
+  row.part("details").open = true;
+  row.part("summary").focus();
+}
 
 export function showCommands(commands) {
   const names = new Set(commands.map(keyOf));
@@ -32,16 +45,12 @@ export function showCommands(commands) {
   }
   find("#filter").hidden = rows.size < FILTER_FROM && !find("#filter").value;
   applyFilter();
+  if (awaited) openCommand(awaited);
 }
 
 function applyFilter() {
   const wanted = find("#filter").value.toLowerCase();
   for (const row of rows.values()) row.item.hidden = !row.name.toLowerCase().includes(wanted);
-}
-
-async function confirmed(question) {
-  find("#question").textContent = question;
-  return (await ask(find("#confirming"))) === "delete";
 }
 
 class Row {
@@ -62,14 +71,12 @@ class Row {
       if (await recordTakes(name, 1)) toast(`Saved a new take of “${name}”.`);
     };
     this.part(".remove").onclick = async () => {
-      if (await confirmed(`Delete “${name}” and all its takes?`)) await post("page/remove", { command: name });
+      const question = this.command.is_in_grammar ? `Delete all takes of “${name}”? It stays as a typed word.` : `Delete “${name}” and all its takes?`;
+      if (await confirmed(question)) await post("page/remove", { command: name });
     };
-    this.part(".upload").onclick = () => chooseFiles(name);
-    this.part(".rename").onclick = async () => {
-      const field = find("#renaming input");
-      field.value = name;
-      if ((await ask(find("#renaming"))) && field.value !== name) await post("page/rename", { command: name, name: field.value });
-    };
+    this.part(".upload").onclick = async () => uploadTakes(name, await chooseFiles());
+    this.part(".rename").onclick = () => rename(this.command, "title", openCommand);
+    this.part(".retype").onclick = () => rename(this.command, "text", openCommand);
     this.saving = Promise.resolve();
     this.unsaved = 0;
   }
@@ -86,9 +93,10 @@ class Row {
     this.command = command;
     const count = command.takes.length;
     this.part(".tag").textContent = command.kind;
-    this.part(".example").textContent = command.example ? `“${command.example}”` : "";
+    this.part(".example").textContent = command.texts.map((text) => `“${text}”`).join(" ");
     this.part(".count").textContent = count ? `${count} take${count > 1 ? "s" : ""}` : "";
-    this.part(".buttons").hidden = !command.recordable;
+    this.part(".buttons").hidden = command.group !== "word";
+    this.part(".retype").hidden = !command.texts.length;
     this.part(".sensitivity").hidden = command.threshold === null;
     if (!this.unsaved) this.showSavedThreshold();
     this.loadTakes();
@@ -143,7 +151,9 @@ class Row {
     find(".play", item).onclick = () => play(item, request);
     find(".delete", item).setAttribute("aria-label", `Delete ${label}`);
     find(".delete", item).onclick = async () => {
-      const question = this.command.takes.length > 1 ? `Delete ${label}?` : `Delete “${this.name}” with its only take?`;
+      const { takes, texts, group, is_in_grammar: isInGrammar } = this.command;
+      const isLast = group === "word" && takes.length === 1 && !texts.length && !isInGrammar;
+      const question = isLast ? `Delete “${this.name}” with its only take?` : `Delete ${label}?`;
       if (await confirmed(question)) await post("page/remove", request);
     };
     return item;
@@ -160,44 +170,4 @@ async function play(item, request) {
   await player.play();
 }
 
-function chooseFiles(command) {
-  const chooser = find("#files");
-  chooser.value = "";
-  chooser.onchange = async () => {
-    const notes = [];
-    for (const file of [...chooser.files]) {
-      try {
-        const { warnings } = await (await post(`page/upload?${new URLSearchParams({ command })}`, file)).json();
-        notes.push(`Saved ${file.name}.`, ...warnings.map(sentence));
-      } catch (error) {
-        notes.push(`${file.name} was not saved. ${error.message}`);
-      }
-    }
-    toast(notes.join(" "));
-  };
-  chooser.click();
-}
-
-async function addCommand() {
-  const form = find("#adding form");
-  form.reset();
-  form.elements.language.value = navigator.language.split("-")[0];
-  const choice = await ask(find("#adding"));
-  const command = form.elements.command.value.trim().normalize();
-  if (choice === "record") {
-    if ((await recordTakes(command, FIRST_TAKES)) === FIRST_TAKES) toast(`“${command}” is ready. Try it.`);
-  } else if (choice === "type") {
-    toast(`Making “${command}”…`);
-    const { warnings } = await (await post("page/type", { command, language: form.elements.language.value })).json();
-    toast(warnings.map(sentence).join(" ") || `“${command}” is ready. Try it.`);
-  }
-  if (choice && rows.has(`word ${command}`)) rows.get(`word ${command}`).part("details").open = true;
-}
-
-find("#add").onclick = addCommand;
 find("#filter").oninput = applyFilter;
-find("#adding [name=language]").onkeydown = (event) => {
-  if (event.key !== "Enter") return;
-  event.preventDefault(); // which would press the form's first button, Record
-  find("#adding [value=type]").click();
-};

@@ -1,32 +1,40 @@
 // Follows the device's event stream.
 
-import { showCommands, thresholdOf } from "./commands.js";
-import { element, find, fromTemplate, post, sentence, toast } from "./common.js";
+import "./adding.js";
+import { showCommands } from "./commands.js";
+import { device, element, find, post, sentence, toast } from "./common.js";
 import "./grammar.js";
+import { showHeard, showHistory } from "./heard.js";
 import { showLevel } from "./meter.js";
 
-const MAX_HEARD = 50;
 const RECONNECT_MS = 2000;
 const NO_AUDIO_MS = 3000;
-let state = { muted: false, active: null, wake_word: null };
+let state = { commands: [], muted: false, active: null, wake_word: null };
+let recording = null;
 let connected = false;
 let hasAudio = true;
 let audioTimer;
-let wakeSeconds;
 let wakeTimer = null;
 
-function status() {
+function whyNotListening() {
   if (!connected) return "Not connected to the device";
+  if (recording) return `Recording a take of “${recording}”: no command counts meanwhile`;
+  if (!state.commands.length) return device.problem ? "Not listening: the vocabulary has a fault" : "Nothing to listen for yet";
   if (!hasAudio) return "No sound from the microphone";
-  if (state.muted) return "Muted";
-  if (state.wake_word && wakeTimer) return `Awake for ${wakeSeconds} seconds: say a command`;
+  return state.muted ? "Muted" : null;
+}
+
+function whatIsExpected() {
+  if (state.wake_word && wakeTimer) return `Awake for ${device.wake_seconds} seconds: say a command`;
   if (state.wake_word) return `Listening for “${state.wake_word}”`;
   return state.active ? `Listening for ${state.active.length} of the commands` : "Listening";
 }
 
 function showStatus() {
-  if (find("#status").textContent !== status()) find("#status").textContent = status();
-  find("#stage").classList.toggle("listening", connected && hasAudio && !state.muted);
+  const status = whyNotListening() ?? whatIsExpected();
+  if (find("#status").textContent !== status) find("#status").textContent = status;
+  find("#activate").hidden = !connected || !state.active;
+  find("#stage").classList.toggle("listening", !whyNotListening());
   find("#mute").setAttribute("aria-pressed", state.muted);
 }
 
@@ -40,8 +48,8 @@ function expectAudio() {
   showStatus();
 }
 
-function showVocabulary({ name, commands, problem, can_type, wake_seconds }) {
-  wakeSeconds = wake_seconds;
+function showVocabulary(overview) {
+  const { name, commands, problem, can_type } = Object.assign(device, overview);
   document.title = `${name} · edgekws`;
   find("#vocabulary").textContent = name;
   find("#problem").textContent = problem ? `The latest change is not in use. ${sentence(problem)}` : "";
@@ -50,18 +58,12 @@ function showVocabulary({ name, commands, problem, can_type, wake_seconds }) {
   showCommands(commands);
 }
 
-/** Its score was high enough. */
-function whyHeldBack(command) {
-  if (state.active && !state.active.includes(command)) return "not active";
-  return state.wake_word ? "no wake word, or not from this speaker" : "not from this speaker";
-}
-
 function showAwake() {
   clearTimeout(wakeTimer);
   wakeTimer = setTimeout(() => {
     wakeTimer = null;
     showStatus();
-  }, 1000 * wakeSeconds);
+  }, 1000 * device.wake_seconds);
   showStatus();
 }
 
@@ -70,46 +72,17 @@ function showFailures(failures) {
   find("#failures").replaceChildren(...lines.map((line) => element("p", "notice", line)));
 }
 
-/** A sentence of several words can be rejected, but is no take. */
-function offerVerdicts(place, id, words) {
-  for (const right of words.length === 1 ? [true, false] : [false]) {
-    place.appendChild(element("button", "", right ? "I said that" : "I did not")).onclick = async () => {
-      const { name, warnings } = await (await post("page/judge", { id, right })).json();
-      place.replaceChildren(element("span", "hint", `Saved as ${right ? "a take of" : "the counter-example"} ${name}`));
-      toast(warnings.map(sentence).join(" "));
-    };
-  }
-}
-
-function showHeard({ id, command, score, words, slots, speaker, is_miss: isMiss }) {
-  const filled = Object.entries(slots).map(([slot, value]) => `${slot}: ${value}`);
-  const facts = [...filled, speaker].filter(Boolean);
-  const threshold = thresholdOf(command) ?? 1;
-  if (isMiss) facts.unshift(score < threshold || threshold === 1 ? "near miss" : whyHeldBack(command));
-  const item = fromTemplate("heard-template");
-  item.classList.toggle("miss", isMiss);
-  item.style.setProperty("--score", `${100 * score}%`);
-  item.style.setProperty("--threshold", `${100 * threshold}%`);
-  find(".name", item).textContent = command;
-  find(".score", item).textContent = score.toFixed(2);
-  find(".about", item).textContent = [new Date().toLocaleTimeString(), ...facts].join(" · ");
-  offerVerdicts(find(".verdict", item), id, words);
-  find("#heard").prepend(item);
-  find("#heard").children[MAX_HEARD]?.remove();
-  find("#latest-miss").textContent = isMiss ? `Nearly: ${command}` : "";
-  if (isMiss) return;
-  find("#latest").textContent = command;
-  find("#latest-slots").replaceChildren(...filled.map((text) => element("span", "", text)));
-  const said = words.join(" ") === command ? "" : `“${words.join(" ")}”`;
-  find("#latest-detail").textContent = [said, speaker, `score ${score.toFixed(2)}`].filter(Boolean).join(" · ");
-  if (command === state.wake_word) showAwake();
-}
-
 function connect() {
   const events = new EventSource("page/events");
   const on = (type, handle) => events.addEventListener(type, (event) => handle(JSON.parse(event.data)));
   on("vocabulary", showVocabulary);
+  on("history", showHistory);
   on("heard", showHeard);
+  on("detection", ({ command }) => command === state.wake_word && showAwake());
+  on("recording", (command) => {
+    recording = command;
+    showStatus();
+  });
   on("failures", showFailures);
   on("level", ({ decibels }) => {
     find(".orb").style.setProperty("--level", showLevel(decibels));
@@ -136,6 +109,9 @@ async function reconnect() {
 
 addEventListener("unhandledrejection", (event) => toast(event.reason.message));
 find("#mute").onclick = () => post("control", { muted: !state.muted });
-find("#show-misses").onchange = (event) => find("#heard").classList.toggle("without-misses", !event.target.checked);
+find("#activate").onclick = () => {
+  find("#mute").focus(); // as this button goes away
+  return post("control", { active: null });
+};
 for (const button of document.querySelectorAll(".close")) button.onclick = () => button.closest("dialog").close();
 connect();
