@@ -1,8 +1,8 @@
 """Import a grammar that was written for another tool, or the names of a home.
 
-FILE is a Picovoice Rhino context, a Home Assistant sentence file, a JSGF grammar or Rhasspy's
-sentences.ini. Its intents become phrases in the vocabulary's settings.yaml, and what is there stays.
-Whatever cannot carry over is named with its line.
+FILE is a Picovoice Rhino context, a Home Assistant sentence file, a JSGF grammar, Rhasspy's
+sentences.ini or Vosk's JSON list of phrases. Its intents become phrases in the vocabulary's
+settings.yaml, and what is there stays. Whatever cannot carry over is named with its line.
 
 --home-assistant asks a running Home Assistant for what is exposed to Assist. It needs an
 administrator's long-lived access token, in the variable HASS_TOKEN or in a file.

@@ -42,7 +42,7 @@ class BracketParser:
             elif text == closing:
                 break
             else:
-                raise self.place.error(f"this {text} is out of place")
+                self.stray(text)
         else:
             if closing:
                 raise opened.error(f"a closing {closing} is missing")
@@ -51,6 +51,9 @@ class BracketParser:
     def take(self, kind: str, text: str, row: list[Pattern]) -> None:
         """Add a token to the parts before it."""
         raise NotImplementedError
+
+    def stray(self, mark: str) -> None:
+        raise self.place.error(f"this {mark} is out of place")
 
     def either(self, rows: list[list[Pattern]]) -> Pattern:
         return Choice(tuple(Series(tuple(row)) for row in rows))

@@ -2,13 +2,13 @@
 
 import bisect
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError
 from ..base.names import clean_name
 from ..base.yaml_nodes import Node
-from ..text.grammar import MAX_STEPS, Phrase, compile_phrases, find_overlaps
+from ..text.grammar import MAX_ARCS, MAX_STEPS, Phrase, compile_phrases, find_overlaps
 from ..text.languages import language_of
 from ..text.lexicon import Lexicon
 from ..vocabulary.phrase_settings import Definitions, whole_phrase
@@ -30,6 +30,7 @@ class _Wording(NamedTuple):
     sentence: Sentence
     text: str
     phrase: Phrase
+    size: int  # the words that it needs in the search, by itself
 
 
 def as_node(content: Any, source: str = "") -> Node:
@@ -87,16 +88,28 @@ def fit(grammar: Grammar, present: Content, entries: Mapping[str, Entry]) -> Con
     wordings, overlaps = _with_own_sentences(wordings, own, grammar)
     base |= {"overlap": "first"} if overlaps else {}
     if reason := refusal(wordings):
-        order = sorted(range(len(wordings)), key=lambda at: (wordings[at].sentence.rank, at))
-
-        def first(count: int) -> list[_Wording]:
-            return [wordings[at] for at in sorted(order[:count])]
-
-        count = bisect.bisect(range(1, len(order)), False, key=lambda count: bool(refusal(first(count))))
-        for at in order[count:]:
-            grammar.note(wordings[at].sentence.place, f"left out, as not all fit together: {reason.partition(';')[0]}")
-        wordings = first(count)
+        kept = _most_that_fit(wordings, lambda chosen: not refusal(chosen))
+        for wording in (wording for at, wording in enumerate(wordings) if at not in kept):
+            grammar.note(wording.sentence.place, f"left out, as not all fit together: {reason.partition(';')[0]}")
+        wordings = [wordings[at] for at in sorted(kept)]
     return content(wordings)
+
+
+def _most_that_fit(wordings: Sequence[_Wording], fit_together: Callable[[Sequence[_Wording]], bool]) -> set[int]:
+    """First those within an even share of the room, then each intent's first ones, then the smallest of the rest."""
+    kept, share = set[int](), MAX_ARCS / len(wordings)
+
+    def add_while_they_fit(key: Callable[[_Wording], Any]) -> None:
+        order = sorted(set(range(len(wordings))) - kept, key=lambda at: (key(wordings[at]), at))
+
+        def is_too_many(count: int) -> bool:
+            return not fit_together([wordings[at] for at in sorted(kept.union(order[:count]))])
+
+        kept.update(order[: bisect.bisect(range(1, len(order) + 1), False, key=is_too_many)])
+
+    add_while_they_fit(lambda wording: (wording.size > share, wording.sentence.rank))
+    add_while_they_fit(lambda wording: wording.size)
+    return kept
 
 
 def _written(grammar: Grammar, notation: Notation) -> list[tuple[Sentence, str]]:
@@ -104,7 +117,7 @@ def _written(grammar: Grammar, notation: Notation) -> list[tuple[Sentence, str]]
     found: dict[str, dict[str, Sentence]] = {}
     for sentence in grammar.sentences:
         try:
-            text = notation.sentence(sentence.tree)
+            text = notation.sentence(sentence.tree, sentence.defaults)
         except InputError as error:
             grammar.note(sentence.place, f"left out: {error}")
             continue
@@ -128,8 +141,7 @@ def _checked(
         try:
             command, pattern = clean_name(sentence.command), definitions.pattern(as_node(text))
             phrase = Phrase(command, whole_phrase(pattern, skipped), str(sentence.place.error("")))
-            compile_phrases([Phrase(command, pattern)])
-            wordings.append(_Wording(sentence, text, phrase))
+            wordings.append(_Wording(sentence, text, phrase, len(compile_phrases([Phrase(command, pattern)]).arcs)))
         except InputError as error:
             grammar.note(sentence.place, f"left out: {_cause(error)}")
     return wordings

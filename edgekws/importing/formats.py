@@ -13,6 +13,7 @@ from .jsgf import is_jsgf, read_jsgf
 from .rhasspy import is_rhasspy, read_rhasspy
 from .rhino import read_rhino
 from .sources import Grammar
+from .vosk import is_vosk, read_vosk
 
 _YAML_KEY = re.compile(
     r"""(?m)(?:^|[{,])[^\S\n]*["']?(context|intents|data|lists|expansion_rules|skip_words|responses)["']?\s*:"""
@@ -35,12 +36,14 @@ def read_files(paths: Sequence[Path], language: Language, grammar: Grammar, home
         text, source = read_grammar_text(path), str(path)
         if is_jsgf(text):
             jsgf[source] = text
+        elif is_vosk(text):
+            read_vosk(text, source, grammar)
         elif is_rhasspy(text):
             rhasspy[source] = text
         elif not _YAML_KEY.search(text):
             raise InputError(
                 f"{path}: this is no Rhino context (context:), Home Assistant sentence file (intents:), "
-                "JSGF grammar (#JSGF) or sentences.ini, which begins with an [Intent]"
+                "JSGF grammar (#JSGF), list of phrases for Vosk, or sentences.ini, which begins with an [Intent]"
             )
         elif "context" in (root := parse_yaml(text, source)).entries():
             read_rhino(root, language, grammar)

@@ -1,6 +1,7 @@
 """Ask Home Assistant, through its WebSocket API, for the names in a home."""
 
 import asyncio
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlsplit
@@ -80,20 +81,38 @@ async def _fetch(address: str, token: str) -> Home:
         listed = (await ask("homeassistant/expose_entity/list"))["exposed_entities"]
         exposed = {entity: True for entity, assistants in listed.items() if assistants.get("conversation")}
         registered = await ask("config/entity_registry/get_entries", entity_ids=list(exposed))
+        records = [record for record in registered.values() if record]
+        devices = {}
+        if any(record.get("next_name_part") == "device" for record in records):
+            devices = {device["id"]: device for device in await ask("config/device_registry/list")}
+        # Newer versions know an entity by its aliases alone, among which null stands for the name that they compute.
+        by_aliases = any("next_name_part" in record or None in (record.get("aliases") or ()) for record in records)
         entities = []
         for state in await ask("get_states"):
             if (entity := state["entity_id"]) in exposed:
                 attributes, (domain, _, own) = state["attributes"], entity.partition(".")
                 context = {"domain": domain, "device_class": str(attributes.get("device_class") or "")}
-                named = {
-                    **(registered.get(entity) or {}),
-                    "name": attributes.get("friendly_name") or own.replace("_", " "),
-                }
-                entities += [(name, context) for name in _names([named])]
+                record, usual = registered.get(entity) or {}, attributes.get("friendly_name") or own.replace("_", " ")
+                aliases = [*([] if by_aliases and record else [None]), *(record.get("aliases") or ())]
+                computed = _computed_name(record, devices) if "next_name_part" in record else usual
+                entities += [(name, context) for name in _tidy(computed if each is None else each for each in aliases)]
         areas, floors = [_names(await ask(f"config/{kind}_registry/list")) for kind in ("area", "floor")]
         return Home(str((await ask("get_config"))["language"]), entities, areas, floors)
 
 
+def _computed_name(record: dict[str, Any], devices: dict[str, Any]) -> str:
+    """The entity's own name, after those of its device and that one's parent, unless it has an area of its own."""
+    parts = [record.get("original_name") if record.get("name") is None else record["name"]]
+    for link in ("device", "parent_device"):
+        if record.get("next_name_part") == link:
+            record = devices.get(record.get(f"{link}_id", "")) or {}
+            parts.insert(0, record.get("name_by_user") or record.get("name"))
+    return " ".join(filter(None, parts))
+
+
 def _names(records: list[dict[str, Any]]) -> list[str]:
-    names = (name for record in records for name in (record["name"], *(record.get("aliases") or ())))
+    return _tidy(name for record in records for name in (record["name"], *(record.get("aliases") or ())))
+
+
+def _tidy(names: Iterable[object]) -> list[str]:
     return list(dict.fromkeys(str(name).strip() for name in names if name and str(name).strip()))

@@ -31,10 +31,7 @@ INTENTS = {  # and the domain that each is for, where its sentences do not say
 
 def home_sentences(home: Home, code: str, grammar: Grammar) -> Node:
     """The package's short set for speech recognisers, and its full set for what that lacks."""
-    known = {each.lower(): each for each in home_assistant_intents.get_languages()}
-    wanted = code.lower().replace("_", "-")
-    choices = (wanted, wanted.partition("-")[0], *(each for each in known if each.startswith(f"{wanted}-")))
-    language = next((known[each] for each in choices if each in known), "")
+    language = _package_language(code)
     if not language or not (full := home_assistant_intents.get_intents(language)):
         raise InputError(f"Home Assistant has no sentences in {code!r}")
     short = home_assistant_intents.get_speech_to_phrase_intents(language) or {}
@@ -61,6 +58,20 @@ def home_sentences(home: Home, code: str, grammar: Grammar) -> Node:
     shared = {key: short.get(key, {}) | full.get(key, {}) for key in ("lists", "expansion_rules")}
     content = shared | {"intents": intents, "lists": shared["lists"] | lists, "skip_words": full.get("skip_words", [])}
     return as_node(content, SOURCE)
+
+
+def built_in_definitions(code: str) -> Node:
+    """The rules and lists of the package's full set."""
+    language = _package_language(code)
+    full = (home_assistant_intents.get_intents(language) if language else None) or {}
+    return as_node({key: full.get(key, {}) for key in ("lists", "expansion_rules")}, SOURCE)
+
+
+def _package_language(code: str) -> str:
+    known = {each.lower(): each for each in home_assistant_intents.get_languages()}
+    wanted = code.lower().replace("_", "-")
+    choices = (wanted, wanted.partition("-")[0], *(each for each in known if each.startswith(f"{wanted}-")))
+    return next((known[each] for each in choices if each in known), "")
 
 
 def _blocks(sentences: dict[str, Any], intent: str) -> Iterator[dict[str, Any]]:

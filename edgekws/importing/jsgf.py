@@ -1,7 +1,7 @@
 """The JSpeech Grammar Format: `public <order> = [please] (/3/ tea | /1/ coffee) {drink} <size>;`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from ..base.names import suggestion
 from ..text.tree import NEVER, NOTHING, Choice, Pattern, Repeat, Series, Weighted, optional
@@ -9,10 +9,15 @@ from .brackets import BracketParser
 from .foreign import ENDLESS, Captured, Missing, Rule, Value, Words
 from .sources import Grammar, Place, Rules, Sentence
 
-_QUOTED, _TAG = r'"(?:[^"\\\n]|\\.)*+"', r"\{(?:[^{}\\]|\\.)*+\}"
+_QUOTED, _TAG, _NAME = r'"(?:[^"\\\n]|\\.)*+"', r"\{(?:[^{}\\]|\\.)*+\}", r"[^<>\s][^<>\n;=]{0,200}+"
 _COMMENT = re.compile(rf"({_QUOTED}|{_TAG}|<[^<>\s]*>)|//[^\n]*|/\*.*?(\*/|\Z)|\A\s*#JSGF[^;\n]*;?", re.DOTALL | re.I)
-_STATEMENT = re.compile(rf"(?=\S)((?:{_QUOTED}|{_TAG}|<[^<>\s]*>|[^;])*+)(;?)", re.DOTALL)
-_DEFINITION = re.compile(r"(public\s*)?<([^<>\s]+)>\s*=(.*)", re.DOTALL)
+# Between statements, PocketSphinx passes over all that does not begin one.
+_STATEMENT = re.compile(
+    rf"""(?= \bgrammar\s+[^\s;]+\s*(?:;|$) | \b(?:import|public)\s*< | <{_NAME}>\s*= | ^[ \t]*<{_NAME}> )
+         ((?:{_QUOTED}|{_TAG}|<[^<>\s]*>|[^;])*+)(;?)""",
+    re.DOTALL | re.MULTILINE | re.VERBOSE,
+)
+_DEFINITION = re.compile(rf"(public\s*)?<({_NAME})>\s*=(.*)", re.DOTALL)
 _ASSIGNMENT = re.compile(r"""(?:(?:out|this|\$)\.)?([\w$-]+)\s*[=:]\s*(["']?)([\w .+-]+)\2\s*;?""")
 
 
@@ -42,32 +47,41 @@ class _Files:
         self.imports: dict[str, list[tuple[str, str]]] = {}
 
     def add(self, source: str, text: str) -> None:
-        def blanked(found: re.Match[str]) -> str:
-            if found[2] == "":
-                raise Place(source, 1 + text.count("\n", 0, found.start())).error("a closing */ is missing")
-            return found[1] or " " + "\n" * found[0].count("\n")
-
-        text = _COMMENT.sub(blanked, text)
-        owner, line, position, had = source, 1, 0, len(self.public)
-        for statement in _STATEMENT.finditer(text):
-            line, position = line + text.count("\n", position, statement.start()), statement.start()
-            place, body = Place(source, line), statement[1].strip()
-            if not statement[2]:
-                raise place.error("this statement does not end with a semicolon")
-            if named := re.fullmatch(r"grammar\s+([\w.$-]+)", body):
+        text, unclosed = _without_comments(text, source)
+        owner, had = source, len(self.public)
+        for body, place in self._statements(text, source):
+            if named := re.fullmatch(r"grammar\s+(\S+)", body):
                 owner = named[1].rpartition(".")[2]
             elif imported := re.fullmatch(r"import\s*<(?:[^<>\s]*\.)?([^<>\s.]+)\.([^<>\s.]+)>", body):
                 self.imports.setdefault(owner, []).append((imported[1], imported[2]))
-            elif rule := _DEFINITION.fullmatch(body):
-                if first := self.bodies.get((owner, rule[2])):
-                    raise place.error(f"<{rule[2]}> is defined in line {first[1].line} of {first[1].source} too")
-                self.bodies[owner, rule[2]] = rule[3], Place(source, line + body.count("\n", 0, rule.start(3)))
+            elif not (rule := _DEFINITION.fullmatch(body)):
+                raise place.error("expected a rule, such as public <name> = words;")
+            elif first := self.bodies.get((owner, rule[2])):
+                earlier = f"line {first[1].line}" + f" of {first[1].source}" * (first[1].source != source)
+                self.grammar.note(place, f"left out: <{rule[2]}> is defined in {earlier} already")
+            else:
+                self.bodies[owner, rule[2]] = rule[3], Place(source, place.line + body.count("\n", 0, rule.start(3)))
                 _check_ended(*self.bodies[owner, rule[2]])
                 self.public += [(owner, rule[2])] if rule[1] else []
-            elif body:
-                raise place.error("expected a rule, such as public <name> = words;")
         if len(self.public) == had:
+            if unclosed:
+                raise unclosed.error("a closing */ is missing")
             raise Place(source).error("no rule is public; write 'public' before each that is a command")
+        if unclosed:
+            self.grammar.note(unclosed, "a closing */ is missing, so the rest of the file is a comment")
+
+    def _statements(self, text: str, source: str) -> Iterator[tuple[str, Place]]:
+        line, position = 1, 0
+        for statement in (*_STATEMENT.finditer(text), None):
+            between = text[position : statement.start() if statement else None].split("\n")
+            for number in (number for number, stray in enumerate(between, line) if stray.replace(";", "").strip()):
+                self.grammar.note(Place(source, number), "text that belongs to no rule is passed over")
+            if statement:
+                place = Place(source, line + len(between) - 1)
+                if not statement[2]:
+                    raise place.error("this statement does not end with a semicolon")
+                yield statement[1].strip(), place
+                line, position = place.line + statement[0].count("\n"), statement.end()
 
     def rule(self, owner: str, name: str) -> Pattern:
         return self._rules.get((owner, name), name, lambda: _Parser(self, owner, name).parse())
@@ -85,6 +99,19 @@ class _Files:
         raise place.error(f"there is no rule <{text}>{suggestion(name, [name for _, name in self.bodies])}")
 
 
+def _without_comments(text: str, source: str) -> tuple[str, Place | None]:
+    """And where one begins that never ends."""
+    unclosed = None
+
+    def blanked(found: re.Match[str]) -> str:
+        nonlocal unclosed
+        if found[2] == "":
+            unclosed = Place(source, 1 + text.count("\n", 0, found.start()))
+        return found[1] or " " + "\n" * found[0].count("\n")
+
+    return _COMMENT.sub(blanked, text), unclosed
+
+
 def _check_ended(body: str, place: Place) -> None:
     for token in _Parser.TOKEN.finditer(body):
         if token["mark"] == "=":
@@ -94,7 +121,7 @@ def _check_ended(body: str, place: Place) -> None:
 
 class _Parser(BracketParser):
     TOKEN = re.compile(
-        rf"""(?P<blank>\s+) | (?P<quoted>{_QUOTED}) | (?P<tag>{_TAG}) | <(?P<rule>[^<>\s]+)> | (?P<repeat>[*+])
+        rf"""(?P<blank>\s+) | (?P<quoted>{_QUOTED}) | (?P<tag>{_TAG}) | <(?P<rule>{_NAME})> | (?P<repeat>[*+])
            | /\s*(?P<weight>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{{1,2}})?)[fF]?\s*/
            | (?P<word>[^\s;=|*+<>()\[\]{{}}/"]+) | (?P<mark>.)""",
         re.VERBOSE | re.DOTALL,
@@ -112,8 +139,9 @@ class _Parser(BracketParser):
             row.append(optional(repeated) if text == "*" else repeated)
         elif kind == "weight":
             if row:
-                raise self.place.error("a /weight/ belongs at the start of an alternative")
-            row.append(Weighted(NOTHING, float(text)))
+                self._files.grammar.note(self.place, "a /weight/ counts only at the start of an alternative")
+            else:
+                row.append(Weighted(NOTHING, float(text)))
         elif kind == "tag":
             row.append(self._tagged(self.last(row, "a {tag}"), re.sub(r"\\(.)", r"\1", text[1:-1]).strip()))
         else:

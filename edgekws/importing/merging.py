@@ -1,5 +1,6 @@
 """Add a grammar to a vocabulary's settings.yaml: all of it that fits, or on an error nothing."""
 
+import contextlib
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from ..vocabulary.store import Entry
 from .fitting import Content, fit, used_names
 from .sources import Grammar
 
+ATTEMPTS = 3  # while another program changes the vocabulary
+
 
 def language_in(folder: Path) -> str:
     """The code that the settings give, if they give one."""
@@ -27,16 +30,25 @@ def add_grammar(folder: Path, grammar: Grammar, code: str, replace: bool) -> dic
     parts, path = Parts(folder, None), folder / FILE_NAME
     if not path.exists():
         parts.settings()  # which refuses a file that is misnamed
-    text, encoding = _text_of(path)
-    edited, counts = _edited(text, str(path), grammar, code, replace, parts.store.index().entries)
-    if len(content := edited.encode(encoding)) > MAX_BYTES:
-        raise InputError(f"{path} would be larger than the limit of {MAX_BYTES // 1024} KiB; import fewer files")
-    with parts.changing({}) as index:
-        parse_settings(parse_yaml(edited, f"{path} as it would be"), index.entries)
-        if _text_of(path)[0] != text:
-            raise InputError(f"{path} was changed during the import; run it again")
-        write_atomically(path.resolve(), content)
-    return counts
+    for _ in range(ATTEMPTS):
+        (text, encoding), entries = _present(parts, path)
+        edited, counts = _edited(text, str(path), grammar, code, replace, entries)
+        if len(content := edited.encode(encoding)) > MAX_BYTES:
+            raise InputError(f"{path} would be larger than the limit of {MAX_BYTES // 1024} KiB; import fewer files")
+        with parts.changing({}) as index:
+            if (_text_of(path)[0], index.entries.keys()) == (text, entries.keys()):
+                parse_settings(parse_yaml(edited, f"{path} as it would be"), index.entries)
+                write_atomically(path.resolve(), content)
+                return counts
+    raise InputError(f"{parts.label} kept changing during the import; run it again")
+
+
+def _present(parts: Parts, path: Path) -> tuple[tuple[str, str], Mapping[str, Entry]]:
+    """The settings and the entries as they belong together: a removal changes one before the other."""
+    with contextlib.suppress(OSError), parts.store.lock():  # which a folder that is yet to be made does not have
+        parts.settings_store.finish_removal(entries := parts.store.index().entries)
+        return _text_of(path), entries
+    return _text_of(path), parts.store.index().entries
 
 
 def _text_of(path: Path) -> tuple[str, str]:

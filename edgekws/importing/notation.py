@@ -14,6 +14,7 @@ from ..text.patterns import LIGHTEST, MAX_VALUE_LENGTH
 from ..text.spelling import NUMBER, words_in
 from ..text.tree import AnyOrder, Choice, Pattern, Repeat, Series, Weighted
 from ..vocabulary.phrase_settings import Definitions
+from .filling import UNTAGGED, Filling
 from .foreign import Captured, Missing, Numbers, Replaced, Rule, Value, Words
 
 MAX_ENTRIES = 5000  # of a list that is written out
@@ -40,12 +41,16 @@ class Notation:
         self.lists, self.rules = dict(lists), dict(rules)
         self._checker = Definitions(Node("", "", 0), Node("", "", 0), lexicon)
         self._written: dict[tuple[bool, Pattern], tuple[Part | None, list[str], list[str]]] = {}
+        self._filling = Filling()
         self._steps, self.gaps, self.changes = 0, list[str](), list[str]()
 
-    def sentence(self, tree: Pattern) -> str | None:
+    def sentence(self, tree: Pattern, defaults: Mapping[str, str]) -> str | None:
         """Afterwards, `gaps` says why readings of it were left out, and `changes` what else differs."""
         self._steps, self.gaps, self.changes = 0, [], []
-        part = self._part(tree)
+        tree, seconds = self._filling.numbered(tree)
+        for slot, second in seconds.items():
+            self.changes.append(f"the slot {slot!r} can be filled again; those values go to {second!r} and so on")
+        part = self._part(self._filling.with_defaults(tree, defaults))
         return part and part.text
 
     def _spend(self, steps: int = 1) -> None:
@@ -71,7 +76,7 @@ class Notation:
             case Captured(inner, slot):
                 return self._slot(inner, _name(slot))
             case Numbers():
-                return self._slot(tree, "number")
+                return self._slot(tree, UNTAGGED)
             case Value(slot, text):
                 return Part(f"<{_name(slot)}={text}>", is_one=False)
             case Missing(reason):
@@ -83,6 +88,8 @@ class Notation:
         if isinstance(tree, Repeat):
             most = max(1, min(MAX_REPEATS, MAX_REPEATED_WORDS // part.longest))
             self.changes.append(f"a repeat without an end is cut to {most} times")
+            for slot in self._filling.most(tree):
+                self.changes.append(f"the values of the repeated slot {slot!r} are joined, with nothing between")
             return Part(f"{part.bracketed()}{{1,{most}}}", part.shortest, part.longest * most, is_one=False)
         if isinstance(tree, Weighted) and (weight := max(LIGHTEST, round(tree.weight, 2))) != 1:
             if part.shortest:
@@ -153,7 +160,7 @@ class Notation:
         self._spend()
         match tree:
             case Words(text):
-                return [(spoken(tree), " ".join(text.split()))]
+                return [(said, " ".join(text.split()))] if (said := spoken(tree)) else [("", "")]
             case Numbers(first, last, step):
                 if step < 1 or not 1 <= len(numbers := range(first, last + 1, step)) <= MAX_RANGE:
                     raise InputError(f"a range runs upwards, and holds 1 to {MAX_RANGE} numbers")

@@ -13,6 +13,7 @@ from .foreign import Captured, Missing, Numbers, Replaced, Value, Words
 from .sources import Grammar, Place, Rules, Sentence
 
 _SECTION = re.compile(r"\[([^\[\]|]+)\](?:\s+[#;].*)?")
+_RULE = re.compile(r"([\w.-][\w .-]*?)\s*=(.*)", re.DOTALL)
 _RANGE = re.compile(r"(?:\$rhasspy/number,)?(-?\d{1,12})(?:\.\.|(?<=\d),)(-?\d{1,12})(?:,(\d{1,12}))?")
 _ENGLISH_LISTS = {
     "rhasspy/days": "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
@@ -28,12 +29,12 @@ def read_rhasspy(texts: Mapping[str, str], language: Language, grammar: Grammar)
     profile, sentences = _Profile(language, grammar), dict[str, list[tuple[str, Place]]]()
     for source, text in texts.items():
         intent = ""
-        for line, place in _lines(text, source):
+        for line, place in _statements(text, source, grammar):
             if section := _SECTION.fullmatch(line):
                 sentences.setdefault(intent := section[1].strip(), [])
-            elif rule := re.fullmatch(r"([\w.-]+)\s*=(.*)", line):
+            elif rule := _RULE.fullmatch(line):
                 if first := profile.bodies.get(f"{intent}.{rule[1]}"):
-                    raise place.error(f"the rule {rule[1]!r} is defined in line {first[1].line} too")
+                    grammar.note(place, f"the rule {rule[1]!r} replaces that of line {first[1].line}")
                 profile.bodies[f"{intent}.{rule[1]}"] = rule[2], place
             else:
                 sentences[intent].append((line.removeprefix("\\"), place))
@@ -49,6 +50,22 @@ def _lines(text: str, source: str) -> Iterator[tuple[str, Place]]:
             yield re.sub(r"\s[#;].*", "", line).strip(), Place(source, number)
 
 
+def _statements(text: str, source: str, grammar: Grammar) -> list[tuple[str, Place]]:
+    """As in any .ini file, a rule goes on in the lines that are indented further. So does an open bracket."""
+    indents = [len(line) - len(line.lstrip()) for line in text.split("\n")]
+    found: list[tuple[list[str], Place]] = []
+    is_rule, depth = False, 0
+    for line, place in _lines(text, source):
+        if found and indents[place.line - 1] > indents[found[-1][1].line - 1] and (is_rule or depth > 0):
+            found[-1][0].append(line)
+            grammar.note(place, "an indented line is read as part of the one before")
+        else:
+            found.append(([line], place))
+            is_rule, depth = bool(_RULE.fullmatch(line)), 0
+        depth += sum((mark in "([") - (mark in ")]") for mark in line)
+    return [("\n".join(lines), place) for lines, place in found]
+
+
 class _Profile:
     def __init__(self, language: Language, grammar: Grammar) -> None:
         self.grammar, self._language, self._rules = grammar, language, Rules()
@@ -56,6 +73,8 @@ class _Profile:
 
     def rule(self, text: str, intent: str, folder: Path, place: Place) -> Pattern:
         key = text if text in self.bodies else f"{intent}.{text}"
+        if key not in self.bodies:  # another intent's rule is found without that intent's name too
+            key = next((each for each in reversed(self.bodies) if each.endswith(f".{text}")), key)
         if key not in self.bodies:
             raise place.error(f"there is no rule <{text}>{suggestion(key, self.bodies)}")
         owner, _, name = key.rpartition(".")
@@ -106,7 +125,17 @@ class _Parser(BracketParser):
             part = self.last(row, "a substitution") if kind == "suffix" else self._word(head)
             row.append(Replaced(part, replacement) if colon else part)
 
+    def stray(self, mark: str) -> None:
+        if mark not in ")]}>":
+            super().stray(mark)
+        self._profile.grammar.note(self.place, f"a {mark} that closes nothing is passed over")
+
     def _word(self, text: str) -> Pattern:
+        if text == "*":
+            return Missing("a * is no word, and only listed words can be heard")
+        if "*" in text:
+            self._profile.grammar.note(self.place, "a * in a word is passed over")
+            text = text.replace("*", "")
         if (numbers := _RANGE.fullmatch(text)) and (".." in text or text[0] == "$"):
             return Numbers(*map(int, numbers.groups("1")))
         if text.startswith("$"):

@@ -25,7 +25,7 @@ _ORDINALS = {"pv.SingleDigitOrdinal": 9, "pv.TwoDigitOrdinal": 99}
 
 def read_rhino(root: Node, language: Language, grammar: Grammar) -> None:
     sections = root.fields(["context"])["context"].fields(["expressions"], ["slots", "macros"])
-    context = _Context(sections, language)
+    context = _Context(sections, language, grammar)
     for intent, expressions in sections["expressions"].entries().items():
         if not expressions.items():
             grammar.note(Place(expressions.source, expressions.line), f"left out: {intent!r} has no expressions")
@@ -34,9 +34,9 @@ def read_rhino(root: Node, language: Language, grammar: Grammar) -> None:
 
 
 class _Context:
-    def __init__(self, sections: dict[str, Node], language: Language) -> None:
+    def __init__(self, sections: dict[str, Node], language: Language, grammar: Grammar) -> None:
         self._slots, self._macros = (sections[key].entries() if key in sections else {} for key in ("slots", "macros"))
-        self._language, self._rules = language, Rules()
+        self._language, self._grammar, self._rules = language, grammar, Rules()
 
     def parse(self, node: Node) -> Pattern:
         return _Parser(" ".join(node.text().split()), Place(node.source, node.line), self).parse()
@@ -50,9 +50,10 @@ class _Context:
         if kind not in (known := [*self._slots, *_BUILT_IN, *_ORDINALS]):
             raise place.error(f"there is no slot type {kind!r}{suggestion(kind, known)}")
         slot = Captured(self._rules.get(("$", kind), kind.removeprefix("pv."), lambda: self._values(kind)), name)
-        return (
-            Series((slot, Words("percent" if self._language.code == "en" else "%"))) if kind == "pv.Percent" else slot
-        )
+        if kind != "pv.Percent":
+            return slot
+        self._grammar.note(place, "pv.Percent gives 50 here, where Rhino gives 50%")
+        return Series((slot, Words("percent" if self._language.code == "en" else "%")))
 
     def _values(self, kind: str) -> Pattern:
         if kind in self._slots:

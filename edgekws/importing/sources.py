@@ -1,7 +1,7 @@
 """What every reader makes of its format: sentences as trees, each with the place that it came from."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ class Sentence:
     tree: Pattern
     place: Place
     rank: int = 0  # where not all fit, the highest go first
+    defaults: Mapping[str, str] = field(default_factory=dict)  # of the slots that its words leave empty
 
 
 @dataclass

@@ -1,5 +1,7 @@
 """Rhino, JSGF and Rhasspy, each against what its manual says that a construct means."""
 
+import itertools
+
 import pytest
 from import_support import Imported, attempted, imported, written
 
@@ -143,8 +145,82 @@ def test_what_cannot_carry_over_is_named_with_its_line(tmp_path, text, warning):
         ("[a]\n\nturn (on | off", "line 3: a closing ) is missing"),
         ("[a]\n" + "(" * 50, "line 2: brackets are nested"),
         ("[a]\nplay $songs", "nothing could be imported"),
+        (JSGF.replace("<digit> =", "<digit>"), "line 9: expected a rule"),
+        ('["on",\n"off" "up"]', "line 2: this is no JSON list"),
+        ('["on", ["off"]]', "only phrases"),
     ],
 )
 def test_a_faulty_file_is_refused_and_nothing_is_made(tmp_path, text, error):
     attempted(tmp_path, text).refuses(error)
     assert not (tmp_path / "vocabulary").exists()
+
+
+FAN = "#JSGF V1.0;\ngrammar fan;\npublic <a> = run <speed> {speed};\n"
+SLOWLY = "run slowly", {"speed": "slowly"}
+
+
+@pytest.mark.parametrize(
+    ("text", "sentence", "slots", "warning"),
+    [
+        (
+            "[a]\nr = (fast){speed}\nr = (slowly){speed}\nrun <r>",
+            *SLOWLY,
+            "line 3: the rule 'r' replaces that of line 2",
+        ),
+        ("[a]\nr = (fast |\n\n  slowly){speed}\nrun <r>", *SLOWLY, "line 4: an indented line"),
+        ("[a]\n r = fast\n\t\t| slowly\n run <r>{speed}", *SLOWLY, "line 3: an indented line"),
+        ("[a]\nrun (fast |\n  slowly){speed}", *SLOWLY, "line 3: an indented line"),
+        ("[a]\nwalk\n  run (slowly){speed}", *SLOWLY, ""),
+        ("[b]\nr = slowly\n[a]\nrun <r>{speed}", *SLOWLY, ""),
+        ("[a]\nrun) (slowly){speed}", *SLOWLY, "line 2: a ) that closes nothing"),
+        ("[a]\nrun (* | slowly*){speed}", *SLOWLY, "line 2: left out in part: a * is no word"),
+        ("[a]\nrun (... | slowly){speed}", "run", {}, ""),
+        (FAN + "/ * a slip */\n<speed> = slowly;", *SLOWLY, "line 4: text that belongs to no rule"),
+        (FAN + "# the grammar of speeds\n\n<speed> = slowly;;\nthe end", *SLOWLY, "lines 4, 7: text that belongs"),
+        (FAN + "<speed> = slowly;\n<speed> = fast;", *SLOWLY, "line 5: left out: <speed> is defined in line 4"),
+        (FAN + "<speed> = <my pace>;\n<my pace> = slowly; /* to do", *SLOWLY, "line 5: a closing */"),
+        (FAN + "<speed> = <NULL> /2/ slowly;", *SLOWLY, "line 4: a /weight/ counts only"),
+        (
+            "#JSGF V1.0;\npublic <a> = (open {OPEN} | shut {SHUT}) window {WINDOW};",
+            "open window",
+            {"a": "OPEN", "a_2": "WINDOW"},
+            "line 2: the slot 'a' can be filled again; those values go to 'a_2'",
+        ),
+        (
+            "[a]\nr = (milk | jam){item}\nbuy <r> and <r>",
+            "buy milk and jam",
+            {"item": "milk", "item_2": "jam"},
+            "line 3",
+        ),
+        ("[a]\nfrom 1..3 to 1..3", "from one to two", {"number": "1", "number_2": "2"}, "'number_2'"),
+        ("#JSGF V1.0;\npublic <a> = (up {1} | down {0})+;", "up down", {"a": "10"}, "repeated slot 'a' are joined"),
+        (RHINO.replace("dial", "a"), "heat to ten percent", {"level": "10"}, "line 6: pv.Percent gives 50 here"),
+    ],
+)
+def test_what_its_own_tool_accepts_is_imported_with_a_warning(tmp_path, text, sentence, slots, warning):
+    grammar = imported(tmp_path, text)
+    assert grammar.meanings(sentence) == [("a", slots)]
+    assert warning in grammar.warnings
+    assert "*" not in grammar.path.read_text("utf-8")
+
+
+def test_a_slots_values_are_numbered_as_they_are_said(tmp_path):
+    grammar = imported(tmp_path, "[a]\nr = [(red){x}] lamp [blue{x:b}]\n<r> [(one){x_2}] [and (green){x}]")
+    for red, blue, one, green in itertools.product(*(["", word] for word in ("red", "blue", "one", "and green"))):
+        values = [value for value in (red, blue[:1], green[4:]) if value]
+        slots = dict(zip(["x", "x_3", "x_4"], values, strict=False)) | ({"x_2": one} if one else {})
+        assert grammar.meanings(f"{red} lamp {blue} {one} {green}") == [("a", slots)]
+
+
+def test_rhinos_ordinals_are_heard_in_japanese(tmp_path):
+    text = "context:\n  expressions:\n    go:\n      - $pv.TwoDigitOrdinal:place へ"
+    grammar = imported(tmp_path, text, language="ja")
+    assert (grammar.meanings("21 ばんめ へ"), grammar.warnings) == ([("go", {"place": "21"})], "")
+
+
+@pytest.mark.parametrize("saved", SAVED)
+def test_each_of_vosks_phrases_is_a_command(tmp_path, saved):
+    grammar = imported(tmp_path, SAVED[saved]('["stop", "stop",\n\t"caf\\u00e9  [unk] light", "[unk]"]\n'))
+    assert grammar.graph.commands == ["stop", "café light"]
+    assert grammar.meanings("café light") == [("café light", {})]
+    assert "line 2: [unk] is taken out" in grammar.warnings

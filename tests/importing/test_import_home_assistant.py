@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import json
 import random
 import threading
 
@@ -15,6 +16,7 @@ hassil = require_module("hassil")
 intents_package = require_module("home_assistant_intents")
 web = require_module("aiohttp.web")
 sample = require_module("hassil.sample")
+fetch_home = require_module("edgekws.importing.home_api").fetch_home
 
 SENTENCES = """\
 language: en
@@ -78,6 +80,52 @@ def test_both_accept_the_same_sentences_with_the_same_slots(tmp_path):
     assert grammar.meanings("warm up it to twenty point five please") == [("Heat", {"degrees": "20.5"})]
 
 
+def custom(*sentences, more=""):
+    lists = "lists:\n  mode: {values: [turbo, gentle washing]}\n  n: {range: {from: 1, to: 300}}"
+    return f"intents:\n  A:\n    data:\n      - sentences: {json.dumps(sentences)}\n        {more}\n{lists}"
+
+
+def test_a_fixed_slot_is_a_default(tmp_path):
+    text = custom("{mode}", "run [it {mode}]", "(now;[{mode}];go)", more="slots: {mode: normal, domain: washer}")
+    grammar, intents = imported(tmp_path, text), hassil.Intents.from_dict(YAML().load(text) | {"language": "en"})
+    for sentence in ("turbo", "gentle washing", "run", "run it turbo", "go now", "go turbo now"):
+        slots = {name: entity.value for name, entity in hassil.recognize(sentence, intents).entities.items()}
+        assert grammar.meanings(sentence) == [("A", slots)]
+
+
+def test_home_assistants_own_rules_and_lists_are_found_and_unknown_keys_passed_over(tmp_path):
+    grammar = imported(tmp_path, custom("<what_is> the pressure", "paint it {color}", more="respons: done"))
+    assert grammar.meanings("what is the pressure") == [("A", {})]
+    assert grammar.meanings("paint it red") == [("A", {"color": "red"})]
+    assert "line 5: the key 'respons' is passed over; did you mean 'response'" in grammar.warnings
+
+
+def test_timers_over_a_long_range_fit_in_german(tmp_path):
+    rule = "({n:h} stunden [und {n:m} minuten]|{n:m} minuten [und {n:s} sekunden]|{n:s} sekunden)"
+    sentences = [f"{verb} <zeit> {end}" for verb, end in zip("abcdefgh", "stuvwxyz", strict=True)]
+    grammar = imported(tmp_path, custom(*sentences, more=f"expansion_rules: {{zeit: '{rule}'}}"), language="de")
+    assert grammar.warnings == ""
+    assert grammar.meanings("h zweihundert zwölf sekunden z") == [("A", {"s": "212"})]
+
+
+def test_a_newer_home_knows_its_entities_by_their_aliases(tmp_path):
+    own = {"name": None, "original_name": "Ceiling", "device_id": "strip", "aliases": [None]}
+    records = {
+        "light.a": own | {"next_name_part": "area", "aliases": [None, "Top Light"]},
+        "light.b": own | {"next_name_part": "device", "name": "Spot"},
+        "light.c": own | {"next_name_part": None, "aliases": ["Glow"]},
+        "light.unregistered": None,
+    }
+    devices = [
+        {"id": "strip", "name": "Strip", "next_name_part": "parent_device", "parent_device_id": "hub"},
+        {"id": "hub", "name": "X1", "name_by_user": "Hub", "next_name_part": "area"},
+    ]
+    answers = {"config/entity_registry/get_entries": records, "config/device_registry/list": devices}
+    with home({key: f"Friendly {key[6:]}" for key in records}, answers=answers) as url:
+        names = [name for name, _ in fetch_home(url, TOKEN).entities]
+    assert names == ["Ceiling", "Top Light", "Hub Strip Spot", "Glow", "Friendly unregistered"]
+
+
 def test_wildcards_and_lists_of_the_home_are_named(tmp_path):
     text = SENTENCES.replace("dim [by ]{step}", "play {song}").replace("it to", "{area} to")
     warnings = imported(tmp_path, text).warnings
@@ -94,7 +142,7 @@ def test_faults_are_refused_with_their_line(tmp_path, right, wrong, error):
 
 
 @contextlib.contextmanager
-def home(entities=ENTITIES, areas=("Kitchen",), language="en", is_admin=True):
+def home(entities=ENTITIES, areas=("Kitchen",), language="en", is_admin=True, answers=None):
     """Its address. The messages are those of Home Assistant's websocket_api and config components."""
     results = {
         "homeassistant/expose_entity/list": {
@@ -107,7 +155,7 @@ def home(entities=ENTITIES, areas=("Kitchen",), language="en", is_admin=True):
         "config/area_registry/list": [{"name": name, "aliases": ["Galley"] * (name == "Kitchen")} for name in areas],
         "config/floor_registry/list": [],
         "get_config": {"language": language},
-    }
+    } | (answers or {})
 
     async def serve(request):
         socket = web.WebSocketResponse()

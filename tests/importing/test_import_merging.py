@@ -6,6 +6,8 @@ import random
 import pytest
 from import_support import attempted, imported, written
 
+from edgekws import Vocabulary
+from edgekws.importing import fitting, merging
 from edgekws.text import grammar as compiler
 
 OWN = """\
@@ -88,3 +90,25 @@ def test_where_not_all_fit_each_intent_keeps_its_first_sentences(tmp_path, monke
     grammar = imported(tmp_path, "[A]\ngo up\nrise high\nclimb on\n[B]\nsit down\nfall low\n")
     assert grammar.meanings("go up") and grammar.meanings("sit down")
     assert "lines 3-4, 7: left out, as not all fit together" in grammar.warnings
+
+
+def test_a_costly_sentence_takes_no_small_one_with_it(tmp_path, monkeypatch):
+    for module in (compiler, fitting):
+        monkeypatch.setattr(module, "MAX_ARCS", 30)
+    grammar = imported(tmp_path, "[A]\nup 1..19 now\n[B]\ndown 1..19 then\nleft 1..7 soon\nall stop\n")
+    assert all(map(grammar.meanings, ["up nine now", "all stop"]))
+    assert "lines 4-5: left out, as not all fit together" in grammar.warnings
+
+
+@pytest.mark.parametrize("when", ["before", "meanwhile"])
+def test_an_import_takes_in_a_removal_that_is_under_way(tmp_path, monkeypatch, when):
+    vocabulary = Vocabulary(tmp_path / "vocabulary")
+    vocabulary.enroll_text("bye", language="en")
+    path = with_settings(tmp_path, "commands:\n  bye: {threshold: 0.7}\n")
+    monkeypatch.setattr("edgekws.vocabulary.removal.tidy_up", lambda *_: None)  # which edits the settings
+    removals, edit = [lambda: vocabulary.remove("bye")], merging._edited
+    if when == "before":
+        removals.pop()()
+    monkeypatch.setattr(merging, "_edited", lambda *given: (edit(*given), removals and removals.pop()())[0])
+    assert imported(tmp_path, LAMPS).meanings("light the den")
+    assert "bye" not in path.read_text()
