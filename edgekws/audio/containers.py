@@ -20,18 +20,21 @@ class Container:
     name: str
     reader: str  # ffmpeg's
     needs_ffmpeg: bool = False  # even as a file, as libsndfile does not read it
+    has_other_codecs: bool = False  # than those that libsndfile reads
 
 
 MP3 = Container(rb"\xff[\xfb\xfa\xf3\xf2\xe3\xe2]", "MP3", "mp3")
 AAC = Container(rb"\xff[\xf1\xf9]", "AAC", "aac", True)
+ID3 = Container(rb"ID3[\2-\4]", "MP3", "mp3")
+ID3_HEADER, MAX_TAG_BYTES = 10, 16 << 20  # a stream's tag is held in memory
 CONTAINERS = (
     MP3,
     AAC,
-    Container(rb"ID3[\2-\4]", "MP3", "mp3"),
+    ID3,
     Container(rb"fLaC", "FLAC", "flac"),
-    Container(rb"OggS", "Ogg", "ogg"),
-    Container(rb"FORM", "AIFF", "aiff"),
-    Container(rb"caff", "CAF", "caf"),
+    Container(rb"OggS", "Ogg", "ogg", has_other_codecs=True),
+    Container(rb"FORM", "AIFF", "aiff", has_other_codecs=True),
+    Container(rb"caff", "CAF", "caf", has_other_codecs=True),
     Container(rb"RIFX", "big-endian WAV", "wav"),
     Container(rb"\.snd", "AU", "au"),
     Container(rb"....ftyp", "M4A or MP4", "mov", True),
@@ -47,9 +50,28 @@ def by_signature(signature: bytes) -> Container | None:
     return next((each for each in CONTAINERS if re.match(each.signature, signature, re.DOTALL)), None)
 
 
+def of_file(path: Path, signature: bytes) -> Container | None:
+    """An ID3 tag may stand before AAC as well as before MP3."""
+    if signature.startswith(b"ID3"):
+        with path.open("rb") as file:
+            while len(tag := file.read(ID3_HEADER)) == ID3_HEADER and tag.startswith(b"ID3"):
+                file.seek(_tag_bytes(tag) - ID3_HEADER, 1)
+        if by_signature(tag) is AAC:
+            return AAC
+    return by_signature(signature)
+
+
+def _tag_bytes(header: bytes) -> int:
+    """Of a whole ID3 tag. Its length has seven bits in each byte, and a flag adds a footer."""
+    length = sum((byte & 0x7F) << 7 * (3 - at) for at, byte in enumerate(header[6:ID3_HEADER]))
+    return length + ID3_HEADER * (2 if header[5] & 0x10 else 1)
+
+
 def of_stream(source: pcm_stream.Bytes) -> Container | None:
     """Raw samples can begin like a frame of MP3 or AAC by chance, so a second frame must follow the first."""
     start = source.peek(pcm_stream.SIGNATURE_BYTES)
+    if re.match(ID3.signature, start) and len(start) >= ID3_HEADER and (size := _tag_bytes(start)) <= MAX_TAG_BYTES:
+        return AAC if by_signature(source.peek(size + 2)[size:]) is AAC else ID3
     if (container := by_signature(start)) not in (MP3, AAC):
         return container
     size = _frame_bytes(start) if len(start) == pcm_stream.SIGNATURE_BYTES else 0

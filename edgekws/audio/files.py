@@ -133,7 +133,7 @@ def _file_blocks(path: PathLike) -> Blocks:
             if not pcm_stream.is_wav(signature):
                 raise InputError("it is a pipe or a device, and does not begin with a WAV header")
             yield from pcm_stream.wav_blocks(source)
-        elif (container := containers.by_signature(signature)) and container.needs_ffmpeg:
+        elif (container := containers.of_file(Path(path), signature)) and _needs_ffmpeg(container, file):
             yield from containers.ffmpeg_blocks(Path(path), container)
         elif pcm_stream.is_wav(signature):
             header = pcm_stream.read_header(source)
@@ -146,6 +146,19 @@ def _file_blocks(path: PathLike) -> Blocks:
                 raise _CutOff(f"it is cut off: it holds {present} of the {length} bytes of audio that it declares")
         else:
             yield from _libsndfile_blocks(file)
+
+
+def _needs_ffmpeg(container: containers.Container, file: IO[bytes]) -> bool:
+    """Such as for FLAC or Speex in Ogg, and ALAC in CAF."""
+    import soundfile
+
+    if container.has_other_codecs:
+        file.seek(0)
+        try:
+            soundfile.SoundFile(os.dup(file.fileno())).close()
+        except soundfile.LibsndfileError:
+            return True
+    return container.needs_ffmpeg
 
 
 def _libsndfile_blocks(file: IO[bytes]) -> Blocks:

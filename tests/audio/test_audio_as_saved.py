@@ -85,6 +85,19 @@ def test_every_format_gives_the_same_command_whatever_the_name(folder, tmp_path,
     assert len(read_clip(path, 60)) == pytest.approx(len(CLEAN), abs=1200)
 
 
+@pytest.mark.parametrize(
+    "options",
+    ["-f adts -write_id3v2 1 -metadata title=take", "-c:a flac -f ogg", "-c:a libspeex -f ogg", "-c:a alac -f caf"],
+)
+def test_codecs_that_only_ffmpeg_reads(tmp_path, options):
+    require("ffmpeg")
+    (wav := tmp_path / "take.wav").write_bytes(encoded())
+    subprocess.run(["ffmpeg", "-v", "error", "-i", wav, *options.split(), path := tmp_path / "take"], check=True)
+    for clip in [read_clip(path, 60), *([] if "caf" in options else [piped(path.read_bytes())])]:
+        assert len(clip) == pytest.approx(len(CLEAN), abs=2500)
+        assert clip.std() == pytest.approx(CLEAN.std(), rel=0.3)
+
+
 class Trickle(io.BytesIO):
     """A pipe that cuts headers and samples in two."""
 
