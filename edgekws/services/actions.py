@@ -76,6 +76,8 @@ def call_webhook(action: Webhook, detection: Detection) -> None:
     if not is_webhook_url(url):
         raise EdgeKwsError(URL_FORM)
     parts = urlsplit(url)
+    if _dot_steps(url) > _dot_steps(fill(action.url.reveal(), dict.fromkeys(values, "x"))):
+        raise EdgeKwsError("a value of . or .. would lead to another path, so the request was not sent")
     body = None if action.method == "GET" else _json_text(action.body, detection).encode()
     headers = {"User-Agent": "edgekws"} | ({"Content-Type": "application/json"} if body else {})
     if parts.username is not None:
@@ -92,6 +94,11 @@ def call_webhook(action: Webhook, detection: Detection) -> None:
     if not 200 <= status < 300:
         advice = "; redirects are not followed, so give the final URL" if 300 <= status < 400 else ""
         raise EdgeKwsError(f"{connection.host} answered with status {status}{advice}")
+
+
+def _dot_steps(url: str) -> int:
+    """Servers follow these even where the dots are escaped."""
+    return sum(unquote(step) in (".", "..") for step in urlsplit(url).path.split("/"))
 
 
 def _exchange(

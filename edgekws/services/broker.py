@@ -132,7 +132,7 @@ class Broker:
             self._changed.notify_all()
 
     def _expect_home(self) -> None:
-        if self.device.home_status_topic:
+        if self.device.home_status_topics:
             self._home_due, self._is_home_away = time.monotonic() + HOME_RETURN_SECONDS, False
 
     def _send_announcements(self, known: dict[str, str]) -> None:
@@ -146,7 +146,7 @@ class Broker:
             self._changed.notify_all()
 
     def _on_message(self, client: Client, _data: Any, message: MQTTMessage) -> None:
-        if message.topic != self.device.home_status_topic:
+        if message.topic not in self.device.home_status_topics:
             if message.retain and message.topic not in self._announcements:  # its command went while we were away
                 client.publish(message.topic, "", retain=True)
         elif not message.retain:  # which may date from before the broker's restart
@@ -163,8 +163,8 @@ class Broker:
             logger.info("connected to %s", self._label)
             self._trouble = None
             with self._announcing:
-                if topic := self.device.home_status_topic:
-                    client.subscribe([(topic, 0), (self.device.trigger_config_topic(None), 0)])
+                if topics := self.device.home_status_topics:
+                    client.subscribe([(topic, 0) for topic in (*topics, self.device.trigger_config_topic(None))])
                     if self._home_due:
                         self._expect_home()
                 self._send_announcements({})

@@ -36,9 +36,9 @@ class Device:
         return self.discovery_prefix and f"{self.discovery_prefix}/event/edgekws_{self.id}/config"
 
     @property
-    def home_status_topic(self) -> str | None:
-        """Where Home Assistant says that it has come or gone."""
-        return self.discovery_prefix and f"{self.discovery_prefix}/status"
+    def home_status_topics(self) -> set[str]:
+        """Where Home Assistant says that it has come or gone. That follows the prefix only if a user has set it so."""
+        return {"homeassistant/status", f"{self.discovery_prefix}/status"} if self.discovery_prefix else set()
 
     def trigger_topic(self, command: str) -> str:
         """One for each command: Home Assistant would run a name that it had to match as a template."""

@@ -6,6 +6,7 @@ import socket
 import ssl
 import sys
 import threading
+from dataclasses import replace
 from urllib.parse import parse_qs, unquote, urlsplit
 
 import pytest
@@ -89,6 +90,14 @@ def test_webhooks_keep_their_order_and_send_the_detection(kitchen, hook):
         for command in commands:
             running.handle(heard(command))
     assert [json.loads(body)["command"] for *_, body in hook.calls] == commands
+
+
+def test_a_value_cannot_climb_a_webhooks_path(kitchen, hook, caplog):
+    with automate(kitchen, f"{PHRASE}actions:\n  go: {{webhook: '{hook.url}/a/{{what}}/b'}}") as running:
+        for value in ("..", ".", "1..2"):
+            running.handle(replace(heard("go"), slots={"what": value}))
+    assert [call[1].rpartition("/a/")[2] for call in hook.calls] == ["1..2/b"]
+    assert "would lead to another path" in caplog.text
 
 
 def test_secrets_reach_the_host_and_never_the_log(kitchen, hook, caplog, monkeypatch):

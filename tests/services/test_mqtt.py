@@ -125,10 +125,11 @@ def test_after_a_restart_of_the_broker_an_event_waits_for_home_assistant(kitchen
             assert commands_in(until(lambda: seen(EVENT))) == ["lights on"]
 
 
-def test_an_event_goes_out_with_a_warning_while_home_assistant_stays_away(kitchen, broker, caplog, monkeypatch):
+@pytest.mark.parametrize("prefix", ["homeassistant", "elsewhere"])
+def test_an_event_goes_out_with_a_warning_while_home_assistant_is_away(kitchen, broker, caplog, monkeypatch, prefix):
     monkeypatch.setattr("edgekws.services.broker.HOME_RETURN_SECONDS", 0.1)
     broker.start()
-    with broker.watch() as seen, automate(kitchen, broker.settings()) as running:
+    with broker.watch() as seen, automate(kitchen, broker.settings(f"  discovery_prefix: {prefix}")) as running:
         until(lambda: seen(STATUS))
         broker.publish("homeassistant/status", "offline")
         until(lambda: running.handle(heard()) or "has not said that it is back" in caplog.text)

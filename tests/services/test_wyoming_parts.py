@@ -110,7 +110,7 @@ def test_numbers_of_the_grammar_are_transcribed_in_digits(language, said, slots,
 
 
 @pytest.fixture
-def network(monkeypatch):
+def network(monkeypatch, tmp_path):
     """What zeroconf was asked to do, on a machine with made-up addresses."""
     calls = []
 
@@ -129,9 +129,15 @@ def network(monkeypatch):
                 raise OSError("no such device")
             calls.append((info.type, info.parsed_addresses(), info.port))
 
-    ips = [SimpleNamespace(ip=address, is_IPv4=True) for address in ("127.0.0.1", "192.0.2.1", "192.0.2.2")]
+    names = {"lo": "127.0.0.1", "docker0": "172.17.0.1", "tun0": "10.8.0.2", "eth0": "192.0.2.2", "wlan0": "192.0.2.1"}
+    adapters = [SimpleNamespace(name=name, ips=[SimpleNamespace(ip=names[name], is_IPv4=True)]) for name in names]
+    metrics = {"tun0": 50, "wlan0": 600}
+    rows = [f"{name}\t00000000\t010200C0\t0003\t0\t0\t{metrics[name]}\t00000000\t0\t0\t0" for name in metrics]
+    rows.append("eth0\t000200C0\t00000000\t0001\t0\t0\t0\t00FFFFFF\t0\t0\t0")
+    (tmp_path / "route").write_text("\n".join(["Iface", *rows]))
+    monkeypatch.setattr("edgekws.services.wyoming.announcement.ROUTES", tmp_path / "route")
     monkeypatch.setattr("zeroconf.asyncio.AsyncZeroconf", Responder)
-    monkeypatch.setattr("ifaddr.get_adapters", lambda: [SimpleNamespace(ips=ips)])
+    monkeypatch.setattr("ifaddr.get_adapters", lambda: adapters)
     return calls
 
 
@@ -140,12 +146,18 @@ async def serve_briefly(host, port):
         return "served"
 
 
-@pytest.mark.parametrize(("host", "addresses"), [("0.0.0.0", {"192.0.2.1", "192.0.2.2"}), ("192.0.2.2", {"192.0.2.2"})])
+@pytest.mark.parametrize(("host", "addresses"), [("0.0.0.0", {"192.0.2.1"}), ("192.0.2.2", {"192.0.2.2"})])
 def test_it_is_announced_where_it_listens_and_withdrawn(network, host, addresses):
     asyncio.run(serve_briefly(host, 10400))
     interfaces, (kind, given, port), end = network
     assert set(interfaces) == set(given) == addresses
     assert (kind, port, end) == ("_wyoming._tcp.local.", 10400, "withdrawn")
+
+
+def test_without_a_route_it_is_announced_on_the_real_networks(network, tmp_path):
+    (tmp_path / "route").unlink()
+    asyncio.run(serve_briefly("0.0.0.0", 10400))
+    assert network[0] == ["192.0.2.2", "192.0.2.1"]
 
 
 def test_loopback_is_not_announced_and_a_failure_is_only_a_warning(network, caplog):
