@@ -29,6 +29,7 @@ def write_atomically(path: Path, content: bytes) -> None:
     unfinished = path.with_name(f".{path.name}.{os.urandom(4).hex()}{UNFINISHED}")
     try:
         with unfinished.open("xb") as file:
+            _hand_over(file.fileno(), path if path.exists() else path.parent)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
@@ -46,9 +47,28 @@ def write_atomically(path: Path, content: bytes) -> None:
             os.close(folder)
 
 
+def make_folder(path: Path) -> None:
+    """With any that are missing above it."""
+    if not path.is_dir():
+        if path.parent != path:
+            make_folder(path.parent)
+        path.mkdir(exist_ok=True)
+        _hand_over(path, path.parent)
+
+
+def _hand_over(new: int | Path, model: Path) -> None:
+    """What root makes goes to the owner of the file that it replaces, or of its folder, who could else not use it."""
+    if sys.platform != "win32" and os.geteuid() == 0:
+        with contextlib.suppress(OSError):  # not every file system has owners
+            status = model.stat()
+            os.chown(new, status.st_uid, status.st_gid, follow_symlinks=isinstance(new, int))
+
+
 @contextlib.contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Wait for other holders, in any process or thread. The system frees the lock if its holder dies."""
+    with contextlib.suppress(FileExistsError), path.open("xb") as new:
+        _hand_over(new.fileno(), path.parent)
     with path.open("ab") as file:
         if sys.platform == "win32":
             import msvcrt

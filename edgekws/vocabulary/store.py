@@ -22,7 +22,7 @@ from ..acoustic.takes import MAX_TAKE_SECONDS
 from ..audio.conversion import RATE
 from ..audio.files import read_clip
 from ..base.errors import EdgeKwsError, InputError
-from ..base.files import UNFINISHED, locked, parse_versioned_json, write_atomically
+from ..base.files import UNFINISHED, locked, make_folder, parse_versioned_json, write_atomically
 from ..base.names import clean_name
 from ..text.phones import phones_of
 
@@ -142,7 +142,7 @@ class FolderStore:
     @contextlib.contextmanager
     def changing(self, clips: dict[str, np.ndarray]) -> Iterator[Index]:
         try:
-            (self.folder / "takes").mkdir(parents=True, exist_ok=True)
+            make_folder(self.folder / "takes")
             with self.lock():
                 index = self.index()
                 before = index.copy()

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..acoustic.model import Model
-from ..base.files import write_atomically
+from ..base.files import make_folder, write_atomically
 from ..decoder.word_model import Chain, WordModel
 from .store import Entry
 
@@ -109,7 +109,8 @@ class WordCache:
         if self._folder:
             np.savez(file := io.BytesIO(), **arrays)
             with contextlib.suppress(OSError):  # a read-only or full disk only makes the next start slower
-                self._folder.mkdir(exist_ok=True)
+                if self._folder.parent.is_dir():
+                    make_folder(self._folder)
                 write_atomically(self._folder / name, file.getvalue())
 
     def keep_only(self, entries: Collection[Entry]) -> None:
