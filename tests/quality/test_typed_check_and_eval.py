@@ -107,6 +107,16 @@ def test_the_table_may_be_json_or_come_from_a_spreadsheet(evaluate):
     assert evaluate(saved, "--json").records[0] | {"warnings": []} == report | {"warnings": []}
 
 
+def test_other_columns_and_slots_that_were_not_said_are_passed_over(evaluate):
+    slots = {"room": "kitchen", "level": None}
+    expected = {"dim/1": {"command": "dim", "slots": slots, "speaker": "a"}, "quiet": {"command": None, "slots": None}}
+    [report] = evaluate(json.dumps(expected), "--json", name="expected.json").records
+    assert report["slots"]["level"] == {"said": 0, "wrong": 0, "dropped": 0, "added": 1}
+    result = evaluate(",file,command,room,level,speaker\n0,dim/1,dim,kitchen,null,a\n1,quiet,,,,b", "--json")
+    assert result.records[0]["slots"] == report["slots"]
+    assert "no phrase has a slot for 'speaker'" in result.err
+
+
 @pytest.mark.parametrize(
     ("table", "words"),
     [
