@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..base.errors import InputError
@@ -74,6 +75,8 @@ class Lexicon:
 
     def _forms(self, text: str, language: Language, goes_on: bool) -> Iterator[str | Form]:
         between = ""
+        if self.stored is not None:  # as the stored words were folded
+            text = unicodedata.normalize("NFKC", text)
         for piece in find_forms(plain(without_pictures(text)) + " " * goes_on, language):
             if isinstance(piece, Form) and (form := self.usable(piece)):
                 yield from words_in(between)

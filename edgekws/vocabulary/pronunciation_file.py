@@ -38,7 +38,7 @@ def read_pronunciations(path: Path, language: Language) -> tuple[dict[Key, Pronu
         if content["voices"] != list(language.voices):
             return {}, True
         return {
-            (place, text): tuple(Pronunciation(ipa + "", voice + "") for ipa, voice in ways)
+            (place, text.replace("⁄", "/")): tuple(Pronunciation(ipa + "", voice + "") for ipa, voice in ways)
             for place in PLACES
             for text, ways in content[place].items()
         }, content.get("rules") == RULES

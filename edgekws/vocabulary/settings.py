@@ -19,6 +19,7 @@ from ..text.pronouncing import MAX_PRONUNCIATIONS, written_ipa
 from ..text.spelling import plain, words_in
 from .action_settings import Action, MqttSettings, parse_actions, parse_mqtt
 from .phrase_settings import at, named, parse_phrases
+from .pronunciation_file import only_sayable
 from .store import Entry
 
 FILE_NAME = "settings.yaml"
@@ -72,7 +73,7 @@ class Settings:
 
 def read_settings(path: Path, entries: Mapping[str, Entry]) -> Settings:
     """The settings of a vocabulary with these entries. Without a file, the defaults."""
-    return parse_settings(read_yaml(path), entries) if os.path.lexists(path) else Settings()
+    return parse_settings(read_yaml(path), entries, path.parent) if os.path.lexists(path) else Settings()
 
 
 def sets_language(path: Path) -> bool:
@@ -82,9 +83,9 @@ def sets_language(path: Path) -> bool:
     return False
 
 
-def parse_settings(root: Node, entries: Mapping[str, Entry]) -> Settings:
+def parse_settings(root: Node, entries: Mapping[str, Entry], folder: Path | None = None) -> Settings:
     sections = dict.fromkeys(SECTIONS, Node("", root.source, root.line)) | root.fields(optional=SECTIONS)
-    lexicon = _lexicon(sections, entries)
+    lexicon = _lexicon(sections, entries, folder)
     phrases = list(parse_phrases(sections, lexicon, _wake_options(sections["wake"]).get("word")))
     places = _words_in(phrases)
     settings = Settings(
@@ -114,7 +115,7 @@ def parse_settings(root: Node, entries: Mapping[str, Entry]) -> Settings:
     return replace(settings, actions=actions, mqtt=mqtt, joined_words=graph.joined_words)
 
 
-def _lexicon(sections: Mapping[str, Node], entries: Mapping[str, Entry]) -> Lexicon:
+def _lexicon(sections: Mapping[str, Node], entries: Mapping[str, Entry], folder: Path | None) -> Lexicon:
     language = None
     if code := sections["language"].text():
         with at(sections["language"]):
@@ -123,7 +124,9 @@ def _lexicon(sections: Mapping[str, Node], entries: Mapping[str, Entry]) -> Lexi
         raise sections["pronounce"].key_error("pronunciations need a language; add a line such as 'language: en'")
     unwanted = {name for name, entry in entries.items() if entry.counter_example}
     compounds = [plain(key.name()) for key, _ in named(sections["pronounce"])]
-    return Lexicon(entries.keys() - unwanted, language, unwanted, compounds)
+    return Lexicon(
+        entries.keys() - unwanted, language, unwanted, compounds, only_sayable(folder, language) if folder else None
+    )
 
 
 def _typed_words(places: Mapping[str, str], lexicon: Lexicon) -> tuple[str, ...]:

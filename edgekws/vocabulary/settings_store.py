@@ -94,7 +94,7 @@ class FolderSettings:
                     raise InputError(f"{path}: rename this file to {FILE_NAME}")
 
     def _parse(self, text: str, entries: Mapping[str, Entry]) -> Settings:
-        return parse_settings(parse_yaml(text, str(self._path)), entries)
+        return parse_settings(parse_yaml(text, str(self._path)), entries, self._path.parent)
 
     def _pending_edit(self, entries: Mapping[str, Entry]) -> tuple[str, str] | None:
         with contextlib.suppress(OSError, InputError):  # faulty settings must not stand in the way of a change

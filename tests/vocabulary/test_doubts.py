@@ -35,3 +35,18 @@ def test_a_stored_misreading_is_read_again_and_the_rest_is_kept(tmp_path):
     (tmp_path / "pronunciations.json").write_text(json.dumps(content))
     found = pronounced(tmp_path, "language: zh\nphrases:\n  a: 调高\n  b: 打开")
     assert found["调高"][0].ipa.split()[0].endswith("2") and found["打开"][0].ipa == "ta3"
+
+
+def test_an_older_vocabulary_keeps_to_its_stored_words_where_nothing_can_read_others(tmp_path, monkeypatch):
+    stored = {word: [["a" * count, "en-us"]] for count, word in enumerate(["alarm", "7:30", "$5", "11⁄2"], 1)}
+    content = {"format": 1, "voices": ["en-us"], "alone": {}, "linked": stored}
+    (tmp_path / "pronunciations.json").write_text(json.dumps(content))
+    (tmp_path / "settings.yaml").write_text("language: en-US\nphrases:\n  p: alarm (7:30 | $5 | 1½)", "utf-8")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    found = pronunciations_of(read_settings(tmp_path / "settings.yaml", {}), [], tmp_path)
+    assert {word: ways[0].ipa for word, ways in found.items()} == {
+        "alarm": "a",
+        "7:30": "aa",
+        "$5": "aaa",
+        "11/2": "aaaa",
+    }
