@@ -17,12 +17,11 @@ def fit_verifier(
     weights: np.ndarray,
     hidden_units: int = 0,
     directions: Sequence[int] | None = None,
-    offsets: np.ndarray | float = 0.0,
 ) -> Verifier:
     """Weighted logistic regression on (candidates, inputs) in real units; a label is true for a right candidate.
 
     `directions` has +1 for each input that may only raise the score, and -1 for what may only lower it. That keeps
-    the score sensible on recordings unlike these. `offsets` are log2 odds that the search adds by itself.
+    the score sensible on recordings unlike these.
     """
     lowest, highest = np.percentile(evidence, [0.01, 99.99], axis=0)
     mean, spread = evidence.mean(0), evidence.std(0) + 1e-3
@@ -37,7 +36,7 @@ def fit_verifier(
         rows = flat.reshape(allowed.shape)
         sums = inputs @ rows.T.astype(np.float32)
         passing = (sums > 0) | (np.arange(len(rows)) == 0)
-        log_odds = ((sums * passing) @ outputs + offsets * np.log(2)).astype(np.float64)
+        log_odds = ((sums * passing) @ outputs).astype(np.float64)
         slopes = (share * (special.expit(log_odds) - labels)).astype(np.float32)
         penalised = rows * np.r_[np.ones(len(mean)), 0] * np.r_[0.1, np.ones(hidden_units)][:, None] * DECAY
         value = share @ (np.logaddexp(0, log_odds) - labels * log_odds) + (penalised * rows).sum() / 2
@@ -48,7 +47,7 @@ def fit_verifier(
     bounds = [(0 if sign > 0 else None, 0 if sign < 0 else None) for sign in allowed.ravel()]
     fitted = optimize.minimize(loss, start.ravel(), jac=True, bounds=bounds, options={"maxiter": ITERATIONS}).x
     rows = fitted.reshape(allowed.shape) / np.log(2)
-    rows[:, :-1] /= spread
+    rows[:, :-1] *= (highest > lowest) / spread
     rows[:, -1] -= rows[:, :-1] @ mean
     hidden = np.column_stack([rows[1:], outputs[1:]])
     return Verifier(*(part.round(4).tolist() for part in (lowest, highest, hidden, rows[0])))

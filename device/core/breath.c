@@ -136,10 +136,10 @@ static void describe_inside(const EkwsBreath *breath, int16_t evidence[EKWS_EVID
   }
 }
 
-void ekws_breath_describe(const EkwsBreath *breath, int64_t explained_until, const EkwsCandidate *later, int later_count,
+void ekws_breath_describe(const EkwsBreath *breath, int64_t free_frames, const EkwsCandidate *later, int later_count,
                           int16_t evidence[EKWS_EVIDENCE_COUNT]) {
   Side side = {.first = ekws_start_of(breath->candidate) - 1, .step = -1};
-  measure(breath, &side, ekws_clamp(side.first + 1 - explained_until, 0, EKWS_BREATH_FRAMES));
+  measure(breath, &side, ekws_clamp(free_frames, 0, EKWS_BREATH_FRAMES));
   cover_with_words(breath, &side, EKWS_OPENING);
   cover_with_words(breath, &side, EKWS_JOINING);
   describe_side(breath, &side, evidence + EKWS_BREATH_BEFORE);

@@ -17,8 +17,8 @@ EkwsBreath ekws_breath_around(const EkwsCandidate *candidate, const EkwsDecoder 
                               int gap);
 /* The longest run of frames since the candidate's end in which the voice was not heard. */
 int ekws_breath_longest_quiet(const EkwsBreath *breath);
-/* The frames before `explained_until` belong to an earlier command. `later` are the candidates after this one. */
-void ekws_breath_describe(const EkwsBreath *breath, int64_t explained_until, const EkwsCandidate *later, int later_count,
+/* An earlier command ended `free_frames` before the candidate. `later` are the candidates after it. */
+void ekws_breath_describe(const EkwsBreath *breath, int64_t free_frames, const EkwsCandidate *later, int later_count,
                           int16_t evidence[EKWS_EVIDENCE_COUNT]);
 /* Makes the evidence what it would be had nothing else been said. */
 void ekws_breath_clear(int gap, int16_t evidence[EKWS_EVIDENCE_COUNT]);

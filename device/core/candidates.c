@@ -56,6 +56,16 @@ static int could_split(const EkwsCandidates *candidates, const EkwsCandidate *lo
          !overlaps(shorter, next);
 }
 
+/* The last words of a candidate that gives way may have been poor themselves. The one before it is then kept. */
+static void note_shorter(EkwsCandidates *candidates, const EkwsCandidate *loser) {
+  const EkwsCandidate *kept = &candidates->shorter;
+  if (kept->path.word_count && overlaps(kept, loser) && kept->end < loser->end) {
+    int64_t gain = cost_of(kept) - cost_of(loser), frames = loser->end - kept->end;
+    if (3 * gain * kept->path.token.age < 2 * -cost_of(kept) * frames) return;
+  }
+  candidates->shorter = *loser;
+}
+
 /* A new candidate replaces those that it overlaps if it is better than all of them together. */
 static void compete(EkwsCandidates *candidates, const EkwsGraph *graph, const EkwsHistory *history,
                     EkwsCandidate *candidate) {
@@ -81,7 +91,7 @@ static void compete(EkwsCandidates *candidates, const EkwsGraph *graph, const Ek
   for (EkwsCandidate *other = pending + first; other < pending + candidates->count; other++)
     note_rival(graph, wins ? candidate : other, wins ? other : candidate);
   if (!wins || first > EKWS_MAX_PENDING) return;
-  if (overlapped && pending[first].path.word_count < candidate->path.word_count) candidates->shorter = pending[first];
+  if (overlapped && pending[first].path.word_count < candidate->path.word_count) note_shorter(candidates, &pending[first]);
   pending[first] = *candidate;
   candidates->count = first + 1;
 }

@@ -59,8 +59,8 @@ static EkwsReason cause_of_doubt(const EkwsDecision *decision, const EkwsScoring
   if (event->rival_role == EKWS_OPPOSITE && passes_alone) return EKWS_NEGATED_SENTENCE;
   for (const EkwsWord *word = event->words; event->rival_role && word < event->words + event->word_count; word++)
     if (is_mostly_right && !word->score) return word->evidence[EKWS_WORD_FILLS_SLOT] ? EKWS_DOUBTFUL_SLOT : EKWS_EXTRA_WORDS;
-  if (!event->rival_role && passes_alone && ekws_is_sentence(scoring, event->command))
-    return event->evidence[EKWS_NEGATED] >= CLEAR_NEGATION ? EKWS_NEGATED_SENTENCE : EKWS_EXTRA_WORDS;
+  if (!event->rival_role && passes_alone && event->evidence[EKWS_NEGATED] >= CLEAR_NEGATION) return EKWS_NEGATED_SENTENCE;
+  if (!event->rival_role && passes_alone && ekws_is_sentence(scoring, event->command)) return EKWS_EXTRA_WORDS;
   for (const EkwsWord *word = event->words; is_mostly_right && word < event->words + event->word_count; word++)
     if (word->evidence[EKWS_WORD_FILLS_SLOT] && word->score < EVEN) return EKWS_DOUBTFUL_SLOT;
   return EKWS_UNSURE;

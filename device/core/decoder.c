@@ -8,6 +8,8 @@
 #define MEANING_FACTOR 40503u   /* 2^16 over the golden ratio, which spreads a hash well */
 #define CLOSE_RIVAL (2 * EKWS_ONE) /* an arrival further behind the best token is not compared with earlier ones */
 #define FIRST_STATES 8          /* of a word, in which a token may still meet one that finished the last word later */
+#define PAUSE_HEAD 22           /* frames of a long pause that are searched: more than end a breath */
+#define PAUSE_TAIL 8            /* and those before it becomes too long */
 
 static const EkwsTrail no_trail = {-1, -1};
 static const EkwsToken fresh = {0, 0, {0, -INT16_MAX}, {0, 0}, INT16_MAX, 0, 0, -1, 0};
@@ -285,6 +287,17 @@ static int32_t hesitation_ceiling(EkwsDecoder *decoder, int32_t speech) {
   if (!decoder->pause_left) return INT16_MAX;
   decoder->pause_left--;
   return decoder->hesitation_cost + speech;
+}
+
+int ekws_decoder_is_deep_in_pause(const EkwsDecoder *decoder, const EkwsNotes *notes) {
+  int is_deep = decoder->max_pause - decoder->pause_left >= PAUSE_HEAD && decoder->pause_left > PAUSE_TAIL;
+  return is_deep && 2 * notes->speech <= EKWS_ONE && decoder->best_cost < 0;
+}
+
+void ekws_decoder_sit_out(EkwsDecoder *decoder) {
+  decoder->pause_left--;
+  for (int node = 1; node < decoder->graph.node_count; node++)
+    if (decoder->junctions[node].waiting.cost != EKWS_DEAD) decoder->junctions[node].waited++;
 }
 
 /* Fillers and negations may stand between any two words. One copy of their arcs serves the whole graph, as only the

@@ -64,6 +64,10 @@ void ekws_decoder_set_up(EkwsDecoder *decoder, EkwsReader *reader, EkwsArena *ar
 void ekws_decoder_reset(EkwsDecoder *decoder);
 /* Moves every token one frame on. */
 void ekws_decoder_apply(EkwsDecoder *decoder, EkwsCosts costs, const EkwsNotes *notes);
+/* Whether this frame is in the middle of a long pause, while something is half said. */
+int ekws_decoder_is_deep_in_pause(const EkwsDecoder *decoder, const EkwsNotes *notes);
+/* Counts a frame of a pause, and moves no token. */
+void ekws_decoder_sit_out(EkwsDecoder *decoder);
 /* The frame's speech, less where the encoder is unsure of it. */
 int32_t ekws_decoder_sure_speech(const EkwsDecoder *decoder, const EkwsNotes *notes);
 /* If a command ended at this node in the last frame, fills `path` and returns 1. */

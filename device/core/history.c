@@ -2,7 +2,7 @@
 
 #include "fixed.h"
 
-static const EkwsMoment silence = {{0, EKWS_ONE, EKWS_ONE, -20 * EKWS_ONE}, {0}};
+static const EkwsMoment silence = {{0, EKWS_ONE, EKWS_ONE, -20 * EKWS_ONE}, {0}, 0};
 
 void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena *arena) {
   history->size = EKWS_BREATH_FRAMES + graph->max_age + EKWS_MAX_WAIT + 1;
@@ -11,13 +11,13 @@ void ekws_history_set_up(EkwsHistory *history, const EkwsGraph *graph, EkwsArena
 
 void ekws_history_reset(EkwsHistory *history) {
   for (int at = 0; at < history->size; at++) history->ring[at] = silence;
-  history->now = history->next = 0;
+  history->now = history->left_out = history->next = 0;
 }
 
 void ekws_history_skip(EkwsHistory *history, int frames) { history->now += frames; }
 
 void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes) {
-  history->ring[history->next] = (EkwsMoment){*notes, {0}};
+  history->ring[history->next] = (EkwsMoment){*notes, {0}, (uint16_t)history->left_out};
   history->next = (history->next + 1) % history->size;
   history->now++;
 }
@@ -37,6 +37,11 @@ void ekws_history_note_word(EkwsHistory *history, EkwsSmallKind kind, int frames
 const EkwsMoment *ekws_history_at(const EkwsHistory *history, int64_t frame) {
   int64_t ago = history->now - frame;
   return ago < 1 || ago > history->size ? &silence : &history->ring[place_of(history, (int)ago)];
+}
+
+int64_t ekws_history_stream_frame(const EkwsHistory *history, int64_t frame) {
+  uint16_t since = (uint16_t)(history->left_out - ekws_history_at(history, frame)->left_out);
+  return frame + history->left_out - since;
 }
 
 EkwsSummary ekws_history_summary(const EkwsHistory *history, int64_t start, int64_t end) {

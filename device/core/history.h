@@ -15,12 +15,14 @@
 typedef struct {
   EkwsNotes notes;
   uint8_t fits[EKWS_SMALL_KINDS]; /* of the best small word of each kind that spans this frame */
+  uint16_t left_out;              /* the low bits of the history's count, as it was then */
 } EkwsMoment;
 
 typedef struct {
   EkwsMoment *ring;
   int size, next;
-  int64_t now; /* frames so far */
+  int64_t now;      /* frames so far */
+  int64_t left_out; /* further frames of the stream, from the middle of long pauses */
 } EkwsHistory;
 
 /* Means of the notes, and the extremes of the level. */
@@ -35,6 +37,8 @@ void ekws_history_apply(EkwsHistory *history, const EkwsNotes *notes);
 void ekws_history_note_word(EkwsHistory *history, EkwsSmallKind kind, int frames, int32_t cost);
 /* Moves the clock on over frames that were like the last ones, whose notes then stand for them. */
 void ekws_history_skip(EkwsHistory *history, int frames);
+/* The number in the stream of a frame that is still held. */
+int64_t ekws_history_stream_frame(const EkwsHistory *history, int64_t frame);
 /* Frames outside the stream count as silence. */
 const EkwsMoment *ekws_history_at(const EkwsHistory *history, int64_t frame);
 /* Of frames [start, end). */

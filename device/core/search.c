@@ -1,6 +1,7 @@
 #include "search.h"
 
 #include "breath.h"
+#include "fixed.h"
 
 #define SPARE_FRAMES 4 /* beyond a phrase's longest pause, for which a sentence may wait to hear what follows it */
 
@@ -35,7 +36,19 @@ static EkwsBreath breath_around(const EkwsSearch *search, const EkwsCandidate *c
 
 /* The silence after a cut is not the speaker's: "forty" may have been "forty two". */
 static int was_cut_short(const EkwsSearch *search, const EkwsCandidate *candidate) {
-  return ekws_start_of(candidate) < search->cut_at && search->cut_at < search->history.now;
+  const EkwsHistory *history = &search->history;
+  return ekws_history_stream_frame(history, ekws_start_of(candidate)) < search->cut_at &&
+         search->cut_at < history->now + history->left_out;
+}
+
+static void put_on_stream_clock(const EkwsHistory *history, EkwsEvent *event) {
+  int64_t first = event->start;
+  event->start = ekws_history_stream_frame(history, first);
+  event->end = ekws_history_stream_frame(history, event->end - 1) + 1;
+  for (EkwsWord *word = event->words; word < event->words + event->word_count; word++) {
+    word->start = ekws_saturate(ekws_history_stream_frame(history, first + word->start) - event->start);
+    word->end = ekws_saturate(ekws_history_stream_frame(history, first + word->end - 1) + 1 - event->start);
+  }
 }
 
 static void settle_first(EkwsSearch *search, EkwsHandler handler, void *context) {
@@ -46,12 +59,13 @@ static void settle_first(EkwsSearch *search, EkwsHandler handler, void *context)
   EkwsEvent event;
   EkwsBreath breath = breath_around(search, candidate);
   ekws_describe(&search->scoring, candidate, &search->decoder.graph, &search->history, &event);
-  ekws_breath_describe(&breath, ekws_decision_explained_until(&search->decision), candidates->pending,
+  put_on_stream_clock(&search->history, &event);
+  ekws_breath_describe(&breath, event.start - ekws_decision_explained_until(&search->decision), candidates->pending,
                        candidates->count, event.evidence);
   ekws_decide(&search->decision, &search->scoring, &event, handler, context);
   candidates->settled_was_accepted = event.accepted;
-  if (event.accepted)
-    ekws_decoder_drop_older(&search->decoder, (int)(search->history.now - (event.start + event.end) / 2), INT32_MIN);
+  int since_its_middle = (int)(search->history.now - candidate->end) + (candidate->path.token.age + 1) / 2;
+  if (event.accepted) ekws_decoder_drop_older(&search->decoder, since_its_middle, INT32_MIN);
 }
 
 /* A candidate waits while a longer one may come, and a sentence also until its breath ends. Both waits run from its
@@ -70,6 +84,11 @@ static int is_first_ripe(const EkwsSearch *search) {
   return ekws_breath_longest_quiet(&breath) >= quiet_needed;
 }
 
+static int is_first_due(const EkwsSearch *search) {
+  const EkwsCandidates *candidates = &search->candidates;
+  return candidates->count && !ekws_candidates_may_change(candidates, &search->decoder, search->history.now);
+}
+
 static void note_small_words(EkwsSearch *search) {
   const EkwsGraph *graph = &search->decoder.graph;
   /* Each kind ends at a node of its own, and these are the last. */
@@ -83,6 +102,12 @@ static void note_small_words(EkwsSearch *search) {
 
 void ekws_search_apply(EkwsSearch *search, EkwsCosts costs, const EkwsNotes *notes, EkwsHandler handler,
                        void *context) {
+  /* However long a hesitation may be, the search sees a short one. But nothing that is complete waits for that. */
+  if (ekws_decoder_is_deep_in_pause(&search->decoder, notes) && !is_first_due(search)) {
+    ekws_decoder_sit_out(&search->decoder);
+    search->history.left_out++;
+    return;
+  }
   ekws_history_apply(&search->history, notes);
   ekws_decoder_apply(&search->decoder, costs, notes);
   note_small_words(search);

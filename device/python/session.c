@@ -99,7 +99,8 @@ void session_finish(Session *session) {
   else
     ekws_search_finish(search, collect, session);
   /* The input ended before the silence that the caller added for the last candidate's sake. */
-  int64_t awake_until = search->decision.awake_until - (search->history.now - EKWS_CONTEXT_FRAMES);
+  int64_t end = search->history.now + search->history.left_out - EKWS_CONTEXT_FRAMES;
+  int64_t awake_until = search->decision.awake_until - end;
   int is_awake = search->decision.awake_until >= 0 && awake_until >= 0;
   session_reset(session);
   if (is_awake) search->decision.awake_until = awake_until;

@@ -38,8 +38,9 @@ class Detection(_HasClip):
     `speaker` is the enrolled person who said it, or None for anyone else and where no take names a speaker.
     `word_spans` and `slot_spans` go with `words` and `slots`.
 
-    A near miss has a `reason`: "unsure", "slot", "extra_words", "negated", "inactive", "asleep" or "speaker". It names
-    its `doubtful_slot`, if it has one, and under `runners_up` the other values that came close for it, best first.
+    A near miss has a `reason`: "unsure", "slot", "extra_words", "negated", "inactive", "asleep", "speaker" or
+    "own_voice". It names its `doubtful_slot`, if it has one, and under `runners_up` the other values that came close
+    for it, best first.
     """
 
     command: str

@@ -27,6 +27,15 @@ from . import inputs, output
 
 METER_SECONDS, LOGGED_LEVEL_SECONDS = 0.1, 10.0  # between two readings on a terminal, and in a log
 
+REASONS = {  # of a near miss, where its score is not the cause
+    "extra_words": "other words were said in the same breath",
+    "negated": "it was negated",
+    "inactive": "it is switched off",
+    "asleep": "no wake word before it",
+    "speaker": "not this speaker's to give",
+    "own_voice": "the device itself said it",
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_vocabulary_argument(parser)
@@ -45,8 +54,9 @@ def run(arguments: argparse.Namespace) -> None:
 def _listen(arguments: argparse.Namespace) -> None:
     def explain(miss: Detection) -> None:
         needed = recognizer.settings.thresholds.get(miss.command, arguments.threshold)
-        reason = f"needs {needed:g}" if miss.score < needed else "no wake word before it, or not this speaker's to give"
+        reason = REASONS.get(miss.reason or "") or f"needs {needed:g}"
         reason += f"; <{miss.doubtful_slot}> is in doubt" if miss.doubtful_slot else ""
+        reason += f", and may be {' or '.join(miss.runners_up)}" if miss.runners_up else ""
         output.note(f"{output.detection_line(*filler.on_input_clock([miss]))}  near miss: {reason}")
 
     recognizer = LiveRecognizer(

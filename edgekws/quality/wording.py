@@ -9,8 +9,10 @@ from ..decoder.graph import Arc, Graph
 from ..text.lists import sentences as spelled_out
 from ..text.phones import ARTICULATION, phones_of
 from ..text.pronouncing import Pronunciations
+from ..text.small_words import small_words_of
 from ..text.spelling import NUMBER
 from ..text.tree import forms_in
+from ..vocabulary.added_words import small_word_roles
 from ..vocabulary.doubts import doubts_about
 from ..vocabulary.settings import Settings
 from ..vocabulary.snapshot import Snapshot
@@ -45,7 +47,8 @@ def wording_advice(snapshot: Snapshot, pronunciations: Mapping[str, Pronunciatio
     findings = [
         *_doubts(snapshot.settings),
         *itertools.islice(_twins(sentences, pronunciations, unwanted), MAX_TWINS),
-        *_missing_opposites(sentences, snapshot.settings.wake_word),
+        *_missing_small_words(snapshot),
+        *_missing_opposites(sentences, snapshot),
         *_short_commands(sentences, pronunciations, snapshot.settings.wake_word),
         *_foreign_words(pronunciations),
         *_idle_thresholds(snapshot, sentences.graph),
@@ -113,8 +116,23 @@ def _differ_in_numbers(first: Mapping[str, str], second: Mapping[str, str]) -> b
     return all(map(NUMBER.fullmatch, values)) and values != {"0", "1"}
 
 
-def _missing_opposites(sentences: Sentences, wake_word: str | None) -> Iterator[Finding]:
-    told = set()
+def _missing_small_words(snapshot: Snapshot) -> Iterator[Finding]:
+    language, added = snapshot.settings.language, snapshot.added
+    if not language or not snapshot.settings.sentences or not snapshot.model.search.sentence_verifier:
+        return
+    if not small_words_of(language.code):
+        problem = f"there is no list of small words for the language {language.code!r}"
+        advice = 'a sentence is turned down if a word such as "please" stands beside it, so put those into the phrases'
+        yield Finding("small_words", "", problem, advice)
+    elif len(added.roles) < len(small_word_roles(added.small)):
+        problem = 'small words such as "please" and "not" could not be read'
+        yield Finding("small_words", "", problem, "run this check once where espeak-ng is installed")
+
+
+def _missing_opposites(sentences: Sentences, snapshot: Snapshot) -> Iterator[Finding]:
+    """The search already listens for some, as rivals."""
+    contrasts, wake_word = snapshot.added.rivals.contrasts, snapshot.settings.wake_word
+    told = {(command, word) for command in snapshot.settings.sentences for word in contrasts}
     for arc in sentences.graph.arcs:
         if OPPOSITES.keys().isdisjoint(arc.word.lower().split()):
             continue

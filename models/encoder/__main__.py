@@ -2,6 +2,7 @@
 
 python -m edgekws.models.encoder train CORPORA WORK    all stages; the weights end up in WORK/weights.npz
 python -m edgekws.models.encoder calibrate WORK        the bundle of those weights, with all that is fitted to them
+python -m edgekws.models.encoder refit CORPORA WORK    only fit the verifiers anew, after a change to the search
 python -m edgekws.models.encoder leg CORPORA WORK      train the large encoder further, and keep it if it is better
 """
 
@@ -15,10 +16,10 @@ from typing import Any
 import torch
 from ruamel.yaml import YAML
 
-from edgekws.acoustic.bundle import DEFAULT
+from edgekws.acoustic.bundle import DEFAULT, Bundle
 
 from ..speakers import __main__ as speakers
-from . import calibrate, labels, legs, pitch, prepare, teacher, train, weights, whitening
+from . import calibrate, labels, legs, package, pitch, prepare, teacher, train, weights, whitening
 from .network import Shape
 from .store import Store
 
@@ -71,26 +72,33 @@ def _leg(arguments: argparse.Namespace, recipe: dict[str, Any]) -> None:
 
 def _calibrate(arguments: argparse.Namespace, recipe: dict[str, Any]) -> None:
     trained = arguments.weights or arguments.work / "weights.npz"
-    calibrate.run(Store(arguments.work), recipe, trained, arguments.out, arguments.cores)
+    store = Store(arguments.work)
+    calibrate.run(store, recipe, package.encoder_files(store, recipe, trained), arguments.out, arguments.cores)
     if arguments.out.resolve() == DEFAULT.resolve():  # searching and comparing always use the default model
         if trained.resolve() != weights.SHIPPED.resolve():
             shutil.copy(trained, weights.SHIPPED)
         speakers.main(["calibrate", str(arguments.work)])
 
 
+def _refit(arguments: argparse.Namespace, recipe: dict[str, Any]) -> None:
+    _make_targets(arguments.corpora, arguments.work, recipe, weights.SHIPPED)
+    bundle = Bundle(DEFAULT)
+    files = {name: bundle.read(name) for name in bundle.manifest["files"]}
+    calibrate.run(Store(arguments.work), recipe, files, arguments.out, arguments.cores)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     jobs = parser.add_subparsers(required=True)
-    training, calibrating, leg = map(jobs.add_parser, ("train", "calibrate", "leg"))
-    for job in (training, leg):
+    training, calibrating, refit, leg = map(jobs.add_parser, ("train", "calibrate", "refit", "leg"))
+    for job in (training, refit, leg):
         job.add_argument("corpora", type=Path, help="the folder that holds the recipe's corpora")
     leg.add_argument("--folder", type=Path, default=legs.LARGE, help="with the model's recipe, weights and curve")
     training.add_argument("--start-from", type=Path, default=weights.SHIPPED, help="the weights to train further")
     calibrating.add_argument("--weights", type=Path, help="in place of WORK/weights.npz")
-    calibrating.add_argument(
-        "--out", type=Path, default=DEFAULT, help="the bundle to write (default: the installed one)"
-    )
-    for job, function in ((training, _train), (calibrating, _calibrate), (leg, _leg)):
+    for job in (calibrating, refit):
+        job.add_argument("--out", type=Path, default=DEFAULT, help="the bundle to write (default: the installed one)")
+    for job, function in ((training, _train), (calibrating, _calibrate), (refit, _refit), (leg, _leg)):
         job.add_argument("work", type=Path, help="for about 10 GB of intermediate files")
         job.add_argument("--recipe", type=Path, default=RECIPE)
         job.add_argument("--cores", type=int, default=1, help="more only help if they are otherwise idle")

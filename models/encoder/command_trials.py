@@ -1,4 +1,4 @@
-"""Trials of single commands, spoken or typed, and of phrases made of spoken words."""
+"""Trials of commands, spoken or typed, alone and in a row, and of phrases made of spoken words."""
 
 import contextlib
 from collections.abc import Iterator
@@ -16,10 +16,14 @@ from edgekws.text.sounds import Pronunciation
 from ..trainers.calibration import word_graph
 from .lexicon import Lexicon, run_together
 from .scenes import QUIET, Studio
+from .small_words import SmallWordDraws
 from .store import FRAME
-from .trials import OTHER, RIGHT, TWIN, Source, Trial, Truth, scenes_of
+from .trials import OTHER, RIGHT, TWIN, SaidWord, Source, Trial, Truth, scenes_of
 
 TESTS, OTHERS = 12, 5
+ROWS, SPOILT_ROWS = 9, 3
+SENTENCE_SHARES = {True: 0.6, False: 0.08}  # of typed and of spoken commands, which are tried as whole sentences too
+WAKE_SHARE, REPEAT_SHARE, PAUSE_SHARE, LONGEST_PAUSE = 0.55, 0.3, 0.5, 25  # in a row; frames
 SIZES = {1: 0.1, 3: 0.16, 6: 0.14, 10: 0.42, 25: 0.1, 50: 0.06, 120: 0.02}  # commands, and the share of trials
 TAKES = (1, 1, 2, 3, 3, 3, 3, 5)
 # Who tests: the person who enrolled, others, further people after several enrolled, or anyone a text.
@@ -60,6 +64,11 @@ def _cast(speakers: dict[str, list[np.ndarray]], use: str, count: int, rng: np.r
     return None
 
 
+def _spans(words: list[str], parts: list[np.ndarray]) -> list[SaidWord]:
+    edges = (np.cumsum([0, *map(len, parts)]) // FRAME).tolist()
+    return list(zip(words, edges, edges[1:], strict=False))
+
+
 def misspelt(word: Pronunciation, other: Pronunciation, rng: np.random.Generator) -> Pronunciation:
     """The word with another one added, or in place of one of its own, or with two of its sounds changed."""
     words, spare, kind = word.ipa.split(), other.ipa.split()[-1], rng.random()
@@ -78,16 +87,30 @@ def misspelt(word: Pronunciation, other: Pronunciation, rng: np.random.Generator
 
 
 class CommandTrials:
-    def __init__(self, studio: Studio, model: EncoderModel, lexicons: dict[str, Lexicon]) -> None:
+    def __init__(
+        self, studio: Studio, model: EncoderModel, lexicons: dict[str, Lexicon], small_words: SmallWordDraws
+    ) -> None:
+        self._small_words = small_words
         self._studio, self._model, self._lexicons, self._rng = studio, model, lexicons, studio.rng
         self._commands = {name: lexicon.commands() for name, lexicon in lexicons.items()}
 
     def commands(self) -> Iterator[Trial]:
-        """One or two vocabularies, which hear the same scenes."""
-        rng = self._rng
+        """Some vocabularies, which hear the same scenes."""
+        for trial in self._lone_commands():
+            yield trial
+            way = next(iter(trial.sources.values())).pronunciation
+            if self._rng.random() < SENTENCE_SHARES[way is not None]:
+                as_sentences = replace(trial, use=f"{trial.use} as sentences")
+                yield self._small_words.added_to(as_sentences, way.language if way else "", {}, True)
+
+    def _use(self) -> tuple[str, str]:
+        """And its lexicon."""
         options = [(use, name, share) for use, shares in USES.items() for name, share in shares.items()]
         shares = np.array([share for _, _, share in options])
-        use, name, _ = options[rng.choice(len(options), p=shares / shares.sum())]
+        return options[self._rng.choice(len(options), p=shares / shares.sum())][:2]
+
+    def _lone_commands(self) -> Iterator[Trial]:
+        rng, (use, name) = self._rng, self._use()
         lexicon, size = self._lexicons[name], int(rng.choice(list(SIZES), p=list(SIZES.values())))
         cast, rest = self._draw(name, use, size)
         tests = [(RIGHT, word, clip) for word, part in cast.items() for clip in part.tests]
@@ -103,7 +126,7 @@ class CommandTrials:
         spoken = self._enrol(cast, microphone)
         microphone = microphone if rng.random() < 0.8 else self._studio.microphone()
         scenes = scenes_of([clip for _, _, clip in items], self._studio, microphone)
-        truths = [Truth(kind, [(word, 0, len(clip) // FRAME)], word) for kind, word, clip in items]
+        truths = [Truth(kind, at, _spans([word], [clip]), word) for at, (kind, word, clip) in enumerate(items)]
         if spoken:
             yield Trial(use, name, word_graph(list(spoken)), spoken, truths, scenes)
         if use == OWN or not cast:
@@ -135,13 +158,38 @@ class CommandTrials:
             if is_spoilt := number < 2 and len(said) > 2:
                 said[1] = rest[number]
                 parts[1] = next(iter(self._lexicons[name].recordings[said[1]].values()))[0]
-            edges = np.cumsum([0, *map(len, parts)]) // FRAME
-            words = list(zip(said, edges[:-1].tolist(), edges[1:].tolist(), strict=True))
-            truths.append(Truth(TWIN if is_spoilt else RIGHT, words, "row", {"entries": "".join(said)}))
+            kind = TWIN if is_spoilt else RIGHT
+            truths.append(Truth(kind, number, _spans(said, parts), "row", {"entries": "".join(said)}))
             clips.append(run_together(parts, rng))
         arcs = tuple(Arc(node, node + 1, word, 0, "entries", word) for node in range(most) for word in spoken)
         graph = Graph(arcs, dict.fromkeys(range(2, most + 1), "row"))
         yield Trial("spoken phrases", name, graph, spoken, truths, scenes_of(clips, self._studio, microphone))
+
+    def rows(self) -> Iterator[Trial]:
+        """Commands said right after each other, or after a wake word. At times one of them is another word."""
+        rng, (use, name) = self._rng, self._use()
+        lexicon, microphone, (cast, rest) = self._lexicons[name], self._studio.microphone(), self._draw(name, use, 10)
+        typed = {word: Source([], lexicon.pronunciations[word]) for word in cast}
+        sources = typed if use == TYPED else self._enrol(cast, microphone)
+        others = [word for word in rest[:40] if not any(command in word for command in cast)]
+        if len(sources) < 3 or not others:
+            return
+        wake_word = max(list(sources)[:3], key=len) if rng.random() < WAKE_SHARE else None
+        commands, clips, truths = [word for word in sources if word != wake_word], [], []
+        for number in range(ROWS):
+            said = [str(word) for word in rng.choice(commands, rng.integers(2, 4))]
+            said = [wake_word, said[0]] if wake_word else said[:1] * len(said) if rng.random() < REPEAT_SHARE else said
+            parts = [cast[word].tests[rng.integers(len(cast[word].tests))] for word in said]
+            if number < SPOILT_ROWS:
+                said[place := rng.integers(len(said))] = others[number % len(others)]
+                parts[place] = next(iter(lexicon.recordings[said[place]].values()))[0]
+            pause = int(rng.integers(LONGEST_PAUSE)) * (rng.random() < PAUSE_SHARE)
+            clips.append(np.insert(run_together(parts, rng), len(parts[0]), np.zeros(pause * FRAME)))
+            for at, (word, start, end) in enumerate(_spans(said, parts)):
+                own = (word, start + pause * (at > 0), end + pause * (at > 0))
+                truths.append(Truth(RIGHT if word in sources else OTHER, number, [own], word))
+        scenes, use = scenes_of(clips, self._studio, microphone), "after a wake word" if wake_word else "in a row"
+        yield Trial(use, name, word_graph(list(sources)), sources, truths, scenes, wake_word)
 
     def _draw(self, name: str, use: str, size: int) -> tuple[dict[str, Part], list[str]]:
         """The commands, and other words. Where the lexicon has several languages, all are of one."""

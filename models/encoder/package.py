@@ -11,9 +11,9 @@ import torch
 
 from edgekws.acoustic.bundle import write_bundle
 from edgekws.acoustic.encoder import TEXT_MODEL
-from edgekws.acoustic.model import VERIFIER, WORD_VERIFIER
+from edgekws.acoustic.model import SENTENCE_VERIFIER, VERIFIER, WORD_VERIFIER
 from edgekws.decoder.dtw import unit_rows
-from edgekws.decoder.verifier import Verifier
+from edgekws.decoder.search_settings import SearchSettings
 from edgekws.export.encoder_bundle import network_files
 from edgekws.export.weights import Weights
 from edgekws.features import log_mel as features
@@ -58,9 +58,13 @@ def text_file(arrays: dict[str, np.ndarray]) -> bytes:
     return file.getvalue()
 
 
-def verifier_files(verifier: Verifier, word_verifier: Verifier | None) -> dict[str, bytes]:
-    both = {VERIFIER: verifier, WORD_VERIFIER: word_verifier}
-    return {name: json.dumps(asdict(one)).encode() for name, one in both.items() if one}
+def verifier_files(search: SearchSettings) -> dict[str, bytes]:
+    named = {
+        VERIFIER: search.verifier,
+        WORD_VERIFIER: search.word_verifier,
+        SENTENCE_VERIFIER: search.sentence_verifier,
+    }
+    return {name: json.dumps(asdict(verifier)).encode() for name, verifier in named.items() if verifier}
 
 
 def write(folder: Path, bundle: dict[str, Any], files: dict[str, bytes]) -> None:

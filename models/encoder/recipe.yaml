@@ -24,28 +24,32 @@ bundle:
   typed_words: {slowness_alone: 1.0, slowness_in_phrase: 0.7, stay_cost: 0.08, same_above: 0.95}
   search: {reward: 0.26, unsure_below: 0.45, sure_above: 0.95, skip_cost: 0.04, pause_cost: 0.15,
            hesitation_cost: 0.1, word_cost: 0.1, beam: 2.0, least_beam_share: 0.06, word_beam: 3.5, gate: -0.03,
-           patience: 1.0, slot_allowance: 1.25, size_penalty: 0.25}
+           patience: 1.0, unknown_cost: 0.3, unknown_word_cost: 1.0, rival_cost: 0.7, aside_cost: 0.6,
+           small_word_cost: 0.5, breath_seconds: 0.36}
 calibration:
-  users: 1400          # simulated; most have two vocabularies, which hear the same scenes
-  shares: {commands: 0.7, sentences: 0.24, phrases: 0.06}
+  users: 1400          # simulated; most have several vocabularies, which hear the same scenes
+  users_for_words: 500
+  checked_users: 300   # further ones, on whom the result is measured
+  shares: {commands: 0.58, sentences: 0.26, rows: 0.09, phrases: 0.07}
   talk: [common-voice, common-voice-en, common-voice-zh]
   background_hours: 4
-  minutes_a_trial: 7
+  minutes_a_trial: 5
   hidden_units: 32
-  # Against one miss in quiet. That of an alarm an hour is a share of all commands.
-  costs: {wrong: 3, other: 2.2, twin: 2.5, alarm: 0.15}
-  miss_in_noise: 2   # more than in quiet, as the next try may well fail too
-  # Added after the fit, as the trials hold too few phrases of spoken words to teach it that their weakest word is often
-  # weak by chance. In log2 odds for each doubling of the words.
-  spoken_phrase_bonus: 1
+  # Against one miss in quiet. That of an alarm an hour is a share of all commands. A miss in noise costs more, as the
+  # next try may well fail too.
+  costs: {wrong: 3, other: 2.2, twin: 2.5, extra: 1, negated: 2, alarm: 0.15, miss_in_noise: 2}
   # For a use, or a use with one lexicon. The made-up phrases and the cuts that strangers say are full of look-alikes, as
   # real commands are not. In a row of words, a twin has a whole other word, and so another meaning.
   special_costs:
-    typed sentences: {wrong: 0.4, other: 0.1, twin: 0.2}
+    typed sentences: {wrong: 0.8, other: 0.5, twin: 0.8}
+    spotted sentences: {wrong: 0.4, other: 0.1, twin: 0.3, negated: 0.5}
+    after a wake word: {wrong: 1.2, other: 1}
+    in a row: {wrong: 1.5, other: 1.3}
     spoken phrases: {wrong: 1.2, other: 0.4, twin: 1}
     strangers: &other-voices {wrong: 1.5, other: 1.3, twin: 1}
     pooled: *other-voices
-    typed: {other: 1.6, twin: 1.5}
+    typed: &typed {other: 1.6, twin: 1.5}
+    typed as sentences: *typed
     own voice, command-rows: &rows {twin: 10}
     own voice, letter-rows: *rows
     own voice, piper-rows: *rows

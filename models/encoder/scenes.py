@@ -13,13 +13,26 @@ from .channel import damage
 from .lexicons import Sentence
 from .store import FRAME, RATE, Store
 
-QUIET = "quiet"
+QUIET, EMBEDDED = "quiet", "embedded"
 # What is mixed in, and how many decibels below the speech. A room and a far speaker reverberate too.
 NOISE_DB = {
     QUIET: (25, 50), "noise": (6, 16), "loud": (1, 6), "talker": (8, 16), "room": (14, 25), "far": (7, 14),
-    "crowd": (4, 16), "channel": (25, 45), "embedded": (25, 50),
+    "crowd": (4, 16), "channel": (25, 45), EMBEDDED: (25, 50),
 }  # fmt: skip
 CONDITIONS = tuple(NOISE_DB)
+
+
+@dataclass(frozen=True)
+class Talk:
+    """A kind of background."""
+
+    share: float
+    clips: int  # in one condition
+    most_words: int | None  # of a clip, unless it is a whole sentence
+    pauses: tuple[int, int]  # frames
+
+
+TALK = (Talk(0.5, 6, None, (2, 16)), Talk(0.3, 12, 7, (2, 40)), Talk(0.2, 12, 3, (15, 70)))
 
 
 @dataclass(frozen=True)
@@ -53,7 +66,7 @@ class Studio:
         rng, gaps = self.rng, []
         for _ in range(len(clips) + 1):
             gaps.append(np.zeros(int(rng.integers(45, 90)) * FRAME, np.float32))
-            if condition == "embedded":
+            if condition == EMBEDDED:
                 after, before = (int(max(0, rng.uniform(-0.08, 0.2)) * RATE) for _ in range(2))
                 gaps[-1][after : len(gaps[-1]) - before] = self._acoustics.talker(len(gaps[-1]) - before - after)
         return self._play([clip / clip.std() for clip in clips], gaps, condition, microphone)
@@ -62,15 +75,14 @@ class Studio:
         """Talk in every language and condition: whole sentences, short remarks between pauses, and noise alone."""
         rng, rows, spans, phones, at = self.rng, [], [], [], 0
         while at * FRAME / RATE / 3600 < hours:
-            clips, is_chat = [], rng.random() < 0.4
-            for index in rng.integers(len(talk), size=12 if is_chat else 6):
+            clips, kind = [], TALK[rng.choice(len(TALK), p=[each.share for each in TALK])]
+            for index in rng.integers(len(talk), size=kind.clips):
                 words = talk[index].words
-                words = words[rng.integers(len(words)) :][: rng.integers(1, 8)] if is_chat else words
+                if kind.most_words:
+                    words = words[rng.integers(len(words)) :][: rng.integers(kind.most_words) + 1]
                 clips.append(self._store.samples(words[0].start, words[-1].end) * 20)
                 phones.append("".join(word.phones for word in words))
-            gaps = [
-                np.zeros(size * FRAME, np.float32) for size in rng.integers(2, 40 if is_chat else 16, len(clips) + 1)
-            ]
+            gaps = [np.zeros(size * FRAME, np.float32) for size in rng.integers(*kind.pauses, len(clips) + 1)]
             condition = str(rng.choice([QUIET] * 9 + ["noise", "talker", "room", "loud"]))
             if rng.random() < 0.1:
                 clips, condition = [0 * clip for clip in clips], "loud"

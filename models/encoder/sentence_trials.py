@@ -3,24 +3,35 @@
 import difflib
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from edgekws.decoder.graph import Arc, Graph
+import numpy as np
+
+from edgekws.decoder.graph import Arc, Graph, Role
 from edgekws.text.neighbours import neighbours_in
+from edgekws.text.rivals import UNKNOWN_WORD, Rivals, with_rivals
 from edgekws.text.sounds import Pronunciation
 
 from .lexicons import AlignedWord, Sentence
-from .scenes import Studio
-from .store import Store
-from .trials import OTHER, RIGHT, TWIN, Source, Trial, Truth, scenes_of
+from .scenes import Scene, Studio
+from .small_words import Said, SmallWordDraws
+from .store import FRAME, Store
+from .trials import EXTRA, OTHER, RIGHT, TWIN, SaidWord, Source, Trial, Truth, scenes_of
+from .turns import ONE_WORD_FRAMES, Turn, draw_turn
 
 CORPORA = {"common-voice-en": 0.42, "common-voice": 0.33, "common-voice-zh": 0.13, "speechocean": 0.08, "an4": 0.04}
-SENTENCES, OTHERS = 7, 1
+SENTENCES, OTHERS = 8, 1
 FEWEST_WORDS, MOST_WORDS = 2, 14
+EDGE_FRAMES = 2  # of a clip, around its words
+LONGEST_PAUSE = 20  # frames, inside a stretch
+HESITANT_SHARE, SHORTEST_HESITATION = 0.2, 5
 SLOT_PHONES = 3  # a shorter word is no entry of a list
 SLOT_SHARE, OPTIONAL_SHARE, UNSAID_SHARE = 0.45, 0.25, 0.15
 LONGEST_LIST = 12
-SECOND_GRAMMAR_SHARE, SPOILT_SHARE = 0.6, 0.7  # of the users, and of that grammar's phrases
+GRAMMARS = 3  # which hear the same scenes
+SPOILT_SHARE, RIVAL_SHARE = 0.3, 0.15  # of the phrases that would be right, and of the words
+SPOTTING_SHARE, WAKE_SHARE = 0.2, 0.12  # of the grammars
+WAKE, WAKE_WORDS = "wake", 2
 
 
 @dataclass(frozen=True)
@@ -33,18 +44,32 @@ class Place:
     is_optional: bool = False
 
 
-def _graph(phrases: list[list[Place]]) -> Graph:
-    arcs, last = [], 0
-    endings: dict[int, str] = {}
-    for number, places in enumerate(phrases):
-        sources = [0]
-        for at, place in ((at, place) for at, place in enumerate(places) if place.words):
-            last += 1
-            slot = str(at) if place.is_slot else None
-            arcs += [Arc(node, last, word, 0, slot, word * place.is_slot) for node in sources for word in place.words]
-            sources = [*sources, last] if place.is_optional else [last]
-        endings |= dict.fromkeys(sources, str(number))
-    return Graph(tuple(arcs), endings)
+@dataclass
+class Grammar:
+    """With what its clips are to it."""
+
+    phrases: list[tuple[str, list[Place]]] = field(default_factory=list)  # by their commands
+    truths: list[Truth] = field(default_factory=list)
+    small_words: Said = field(default_factory=lambda: defaultdict(list))
+
+    def add(self, kind: str, clip: int, said: list[SaidWord], places: list[Place], command: str | None = None) -> None:
+        command = command or str(len(self.phrases))
+        slots = {str(at): place.said for at, place in enumerate(places) if place.is_slot and place.said}
+        self.phrases.append((command, places))
+        self.truths.append(Truth(kind, clip, said, command, slots))
+
+    def graph(self) -> Graph:
+        arcs, last = [], 0
+        endings: dict[int, str] = {}
+        for command, places in self.phrases:
+            sources = [0]
+            for at, place in ((at, place) for at, place in enumerate(places) if place.words):
+                last += 1
+                slot = str(at) if place.is_slot else None
+                arcs += [Arc(node, last, w, 0, slot, w * place.is_slot) for node in sources for w in place.words]
+                sources = [*sources, last] if place.is_optional else [last]
+            endings |= dict.fromkeys(sources, command)
+        return Graph(tuple(arcs), endings)
 
 
 def _as_words(sentence: Sentence) -> list[AlignedWord]:
@@ -57,9 +82,14 @@ def _as_words(sentence: Sentence) -> list[AlignedWord]:
     return joined + words[2 * len(joined) :]
 
 
+def _is_long(words: list[SaidWord]) -> bool:
+    """Enough for a wake word."""
+    return words[-1][2] - words[0][1] >= 1.5 * ONE_WORD_FRAMES
+
+
 class SentenceTrials:
-    def __init__(self, store: Store, studio: Studio, held_out: list[Sentence]) -> None:
-        self._store, self._studio, self._rng = store, studio, studio.rng
+    def __init__(self, store: Store, studio: Studio, held_out: list[Sentence], small_words: SmallWordDraws) -> None:
+        self._store, self._studio, self._rng, self._small_words = store, studio, studio.rng, small_words
         self._sentences: dict[str, list[Sentence]] = defaultdict(list)
         self._ipa: dict[str, dict[str, str]] = defaultdict(dict)  # of each voice's words
         for sentence in (replace(sentence, words=_as_words(sentence)) for sentence in held_out):
@@ -68,37 +98,76 @@ class SentenceTrials:
                 self._sentences[sentence.utterance.corpus].append(sentence)
 
     def sentences(self) -> Iterator[Trial]:
-        """A grammar that has the sentences, and at times one that has most of them only nearly."""
+        """Several grammars, each of which makes something else of the same clips."""
         rng = self._rng
         corpus = str(rng.choice(list(CORPORA), p=list(CORPORA.values())))
         drawn = [self._sentences[corpus][at] for at in rng.permutation(len(self._sentences[corpus]))]
         voice, texts = drawn[0].voice, {sentence.utterance.text: sentence for sentence in drawn}
         said = [self._stretch(each.words) for each in texts.values() if each.voice == voice][: SENTENCES + OTHERS]
-        entries = [word for word in self._ipa[voice] if len(word) >= SLOT_PHONES]
-        if len(said) <= OTHERS or len(entries) < 4 * LONGEST_LIST:
+        if len(said) <= OTHERS or len(self._entries(voice)) < 4 * LONGEST_LIST:
             return
-        clips = [self._store.samples(words[0].start - 2, words[-1].end + 2) for words in said]
-        scenes = scenes_of(clips, self._studio, self._studio.microphone())
-        spans = [
-            [(w.phones, w.start - words[0].start + 2, w.end - words[0].start + 2) for w in words] for words in said
-        ]
-        phrases = [self._phrase([word.phones for word in words], entries) for words in said[OTHERS:]]
-        spoilt = [self._spoil(places, entries) if rng.random() < SPOILT_SHARE else places for places in phrases]
-        for grammar in [phrases, spoilt] if rng.random() < SECOND_GRAMMAR_SHARE else [phrases]:
-            truths = [Truth(OTHER, words) for words in spans[:OTHERS]]
-            for number, places in enumerate(grammar):
-                slots = {str(at): place.said for at, place in enumerate(places) if place.is_slot and place.said}
-                kind = RIGHT if places is phrases[number] else TWIN
-                truths.append(Truth(kind, spans[OTHERS + number], str(number), slots))
-            graph = _graph(grammar)
-            ways = {arc.word: Pronunciation(self._ipa[voice][arc.word], voice) for arc in graph.arcs}
-            neighbours = neighbours_in(graph, ways)
-            sources = {word: Source([], way, neighbours.get(word)) for word, way in ways.items()}
-            yield Trial("typed sentences", corpus, graph, sources, truths, scenes)
+        clips, spans = zip(*map(self._clip, said), strict=True)
+        scenes = scenes_of(list(clips), self._studio, self._studio.microphone())
+        for _ in range(GRAMMARS):
+            yield self._trial(corpus, voice, list(spans), scenes)
+
+    def _entries(self, voice: str) -> list[str]:
+        return [word for word in self._ipa[voice] if len(word) >= SLOT_PHONES]
+
+    def _clip(self, words: list[AlignedWord]) -> tuple[np.ndarray, list[SaidWord]]:
+        """At times the speaker stops between two words."""
+        rng, first = self._rng, words[0].start - EDGE_FRAMES
+        audio, stop, pause = self._store.samples(first, words[-1].end + EDGE_FRAMES), len(words), 0
+        if len(words) > 1 and rng.random() < HESITANT_SHARE:
+            stop = int(rng.integers(1, len(words)))
+            own = words[stop].start - words[stop - 1].end
+            pause = max(0, int(rng.integers(SHORTEST_HESITATION, LONGEST_PAUSE)) - own)
+            audio = np.insert(audio, (words[stop].start - own // 2 - first) * FRAME, np.zeros(pause * FRAME))
+        shifts = [pause * (at >= stop) - first for at in range(len(words))]
+        return audio, [(w.phones, w.start + shift, w.end + shift) for w, shift in zip(words, shifts, strict=True)]
+
+    def _trial(self, corpus: str, voice: str, spans: list[list[SaidWord]], scenes: dict[str, Scene]) -> Trial:
+        rng, ipa, entries = self._rng, self._ipa[voice], self._entries(voice)
+        is_whole, has_wake = rng.random() > SPOTTING_SHARE, rng.random() < WAKE_SHARE
+        grammar = Grammar(truths=[Truth(OTHER, clip, spans[clip]) for clip in range(OTHERS)])
+        for clip, said in list(enumerate(spans))[OTHERS:]:
+            if has_wake and len(said) >= WAKE_WORDS + FEWEST_WORDS and _is_long(wake := said[:WAKE_WORDS]):
+                grammar.add(RIGHT, clip, wake, [Place((word,), word) for word, _, _ in wake], WAKE)
+                said = said[WAKE_WORDS:]
+            turn = draw_turn(said, rng)
+            for name, rows in turn.small_words.items():
+                texts = (" ".join(ipa[said[at][0]] for at in row) for row in rows)
+                grammar.small_words[name] += [Pronunciation(text, voice) for text in texts]
+            turn = replace(turn, kind=RIGHT) if turn.kind == EXTRA and not is_whole else turn
+            self._add_phrases(grammar, clip, said, turn, entries)
+        plain = grammar.graph()
+        rivals = Rivals({word: self._rivals(word, entries) for word in dict.fromkeys(arc.word for arc in plain.arcs)})
+        graph = with_rivals(plain, set(plain.commands) - {WAKE}, rivals, {*ipa, UNKNOWN_WORD})
+        ways = {arc.word: Pronunciation(ipa[arc.word], voice) for arc in graph.arcs if arc.role != Role.UNKNOWN}
+        neighbours = neighbours_in(graph, ways)
+        sources = {word: Source([], way, neighbours.get(word)) for word, way in ways.items()}
+        use, wake_word = (
+            "typed sentences" if is_whole else "spotted sentences",
+            WAKE if WAKE in plain.commands else None,
+        )
+        trial = Trial(use, corpus, graph, sources, grammar.truths, scenes, wake_word)
+        return self._small_words.added_to(trial, voice, grammar.small_words, is_whole)
+
+    def _add_phrases(self, grammar: Grammar, clip: int, said: list[SaidWord], turn: Turn, entries: list[str]) -> None:
+        for own in ([said[at] for at in places] for places in turn.phrases):
+            places = self._phrase([word for word, _, _ in own], entries)
+            if turn.kind == RIGHT and len(turn.phrases) == 1 and self._rng.random() < SPOILT_SHARE:
+                grammar.add(TWIN, clip, said, self._spoil(places, entries))
+            else:
+                grammar.add(turn.kind, clip, own if turn.kind == RIGHT else said, places)
+
+    def _rivals(self, word: str, entries: list[str]) -> list[tuple[str, Role]]:
+        has_some = len(word) >= SLOT_PHONES and self._rng.random() < RIVAL_SHARE
+        return [(other, Role.RIVAL) for other in self._others(word, entries, 2)] if has_some else []
 
     def _stretch(self, words: list[AlignedWord]) -> list[AlignedWord]:
         """A part of a sentence in which no pause is too long for a phrase, best of all between two such pauses."""
-        breaks = [at for at in range(1, len(words)) if words[at].start - words[at - 1].end > 20]
+        breaks = [at for at in range(1, len(words)) if words[at].start - words[at - 1].end > LONGEST_PAUSE]
         start, end = max(zip([0, *breaks], [*breaks, len(words)], strict=True), key=lambda span: span[1] - span[0])
         most = int(self._rng.integers(FEWEST_WORDS + 1, MOST_WORDS + 1))
         return words[start:end][:most] if self._rng.random() < 0.5 else words[start:end][-most:]

@@ -46,7 +46,7 @@ def _phrases(store: Store, rng: np.random.Generator) -> Iterator[tuple[str, list
             yield voice, texts, ipa
 
 
-def _piper(name: str, seed: int) -> Callable[[str, float], np.ndarray]:
+def piper_voice(name: str, seed: int) -> Callable[[str, float], np.ndarray]:
     import onnxruntime
     from huggingface_hub import hf_hub_download
 
@@ -70,7 +70,7 @@ def _synthesise(store: Store, rng: np.random.Generator) -> Iterator[tuple[list[s
 
     Piper says a word differently each time. espeak-ng does not, so there each take gets another voice.
     """
-    pipers, phrases = [_piper(name, int(rng.integers(1000))) for name in PIPER_VOICES], _phrases(store, rng)
+    pipers, phrases = [piper_voice(name, int(rng.integers(1000))) for name in PIPER_VOICES], _phrases(store, rng)
     said: set[str] = set()
     for number in tqdm(range(PHRASES), "synthetic words"):
         voice, texts, ipa = next(phrases)

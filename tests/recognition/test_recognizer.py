@@ -232,14 +232,19 @@ def test_a_missing_or_empty_vocabulary_is_an_error(tmp_path):
     assert not (tmp_path / "absent").exists()
 
 
-@pytest.mark.parametrize(("seconds", "expected"), [(0.5, ["kitchen lights"]), (1.5, [])])
-def test_a_speaker_may_hesitate_inside_a_command_but_two_utterances_are_not_joined(seconds, expected):
+@pytest.mark.parametrize(("allowed", "seconds", "count"), [(0.6, 0.5, 1), (0.6, 1.5, 0), (2, 1.5, 1), (2, 3, 0)])
+def test_a_speaker_may_hesitate_inside_a_command_but_two_utterances_are_not_joined(tmp_path, allowed, seconds, count):
     def said(speed, pause):
         words = [speak(word, speed=speed) for word in ("kitchen", "lights")]
         first, second = (word[loud[0] : loud[-1]] for word in words for loud in [np.flatnonzero(np.abs(word) > 0.02)])
         audio = np.pad(np.concatenate([first, np.zeros(round(pause * 16000)), second]), 8000)
         return (audio + np.random.default_rng(0).normal(0, 0.001, len(audio))).astype(np.float32)
 
-    vocabulary = Vocabulary()
+    (tmp_path / "settings.yaml").write_text(f"pause: {allowed}")
+    vocabulary = Vocabulary(tmp_path)
     vocabulary.enroll("kitchen lights", [said(speed, 0) for speed in (135, 150, 165)])
-    assert [found.command for found in hear(Recognizer(vocabulary), said(145, seconds))] == expected
+    clip = said(145, seconds)
+    heard = hear(Recognizer(vocabulary), np.tile(np.pad(clip, (0, 32000)), 2))
+    assert [found.command for found in heard] == ["kitchen lights"] * 2 * count
+    for found, offset in zip(heard, (0, len(clip) / 16000 + 2), strict=False):
+        assert (found.start - offset, found.end - offset) == pytest.approx((0.5, len(clip) / 16000 - 0.5), abs=0.2)

@@ -12,8 +12,8 @@ lead_ins: [okay, hey, hi, hello, yes, yeah, well, so, now, just, alright, oh, so
            can you, would you, will you, let's, go ahead and, i want to, i'd like to, you to, kindly, thanks]
 # And after it.
 closings: [thanks, thank you, very much, now, right now, for me, okay, again]
-# Between two commands.
-joining: [and, then, also, after that]
+# Between two commands. They must be short: the first is reported once the second has clearly begun.
+joining: [and, then, also]
 # If a grammar has one word of a row, the others are listened for in its place, and never reported. A slash parts the
 # forms of a word: each is set against the same form of the others.
 opposites:
