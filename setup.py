@@ -47,5 +47,6 @@ setup(
     packages=find_packages(include=["edgekws*"]) + mapped,
     package_dir={"edgekws": "edgekws"} | {f"edgekws.{folder}": folder for folder in MAPPED},
     ext_modules=[core],
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    # Forced, as a core that is left in build/ may have been compiled with other CFLAGS.
+    options={"bdist_wheel": {"py_limited_api": "cp311"}, "build_ext": {"force": True}},
 )

@@ -1,5 +1,14 @@
 #include "edgekws.h"
 
+/* Where a cache spares the weights' reading, an event is not kept waiting for a batch to fill. */
+#ifndef EKWS_GATHERED_FRAMES
+#if defined(__linux__) || defined(__APPLE__) || defined(_WIN32)
+#define EKWS_GATHERED_FRAMES 1
+#else
+#define EKWS_GATHERED_FRAMES EKWS_BATCH
+#endif
+#endif
+
 #define REST_FRAMES 20
 #define FAINT_SPEECH (EKWS_ONE / 4)
 
@@ -47,6 +56,7 @@ const char *ekws_set_up(EkwsListener *listener, const EkwsTables *tables, void *
   if (!memory || memory_size < needed.used) return "the memory is too small for these tables";
   if ((uintptr_t)memory % 8) return "the memory does not start on a multiple of eight bytes";
   lay_out(listener, tables, &arena);
+  if (listener->has_encoder) listener->model.encoder.least_batch = EKWS_GATHERED_FRAMES;
   ekws_reset(listener);
   return NULL;
 }
@@ -74,15 +84,16 @@ static int is_at_rest(const EkwsSearch *search) {
 static void feed_encoder(EkwsListener *listener, const int16_t *samples, size_t count, EkwsHandler handler,
                          void *context) {
   EkwsEncoder *encoder = &listener->model.encoder;
+  size_t width = (size_t)encoder->dimensions + 1;
   EkwsNotes notes;
   for (;;) {
     int frames = ekws_encoder_apply(encoder, &samples, &count);
     ekws_history_skip(&listener->search.history, encoder->gate.skipped);
     encoder->gate.skipped = 0;
     if (!frames) break;
-    ekws_scorer_foresee(&listener->scorer, encoder->frames[0], EKWS_MAX_COLUMNS + 1, frames);
+    ekws_scorer_foresee(&listener->scorer, encoder->frames, width, frames);
     for (int at = 0; at < frames; at++)
-      if (ekws_scorer_apply(&listener->scorer, encoder->frames[at], &notes))
+      if (ekws_scorer_apply(&listener->scorer, encoder->frames + (size_t)at * width, &notes))
         ekws_search_apply(&listener->search, ekws_scorer_costs(&listener->scorer), &notes, handler, context);
     encoder->gate.is_idle = ekws_gate_may_idle(&encoder->gate) && is_at_rest(&listener->search);
   }
@@ -97,6 +108,12 @@ void ekws_finish(EkwsListener *listener, EkwsHandler handler, void *context) {
   int delay = listener->has_gmm ? listener->model.gmm.delay : listener->scorer.delay;
   for (int frame = 0; frame < delay + EKWS_CONTEXT_FRAMES; frame++)
     ekws_feed(listener, silence, EKWS_FRAME, handler, context);
+  if (listener->has_encoder) { /* the frames that are still gathered */
+    int usual = listener->model.encoder.least_batch;
+    listener->model.encoder.least_batch = 1;
+    ekws_feed(listener, silence, 0, handler, context);
+    listener->model.encoder.least_batch = usual;
+  }
   ekws_search_finish(&listener->search, handler, context);
   ekws_reset(listener);
 }

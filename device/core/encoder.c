@@ -7,6 +7,7 @@ const char *ekws_encoder_set_up(EkwsEncoder *encoder, const void *table, size_t 
   ekws_frontend_set_up(&encoder->frontend, &reader);
   ekws_network_set_up(&encoder->network, &reader, arena);
   encoder->dimensions = encoder->network.embedding.rows;
+  encoder->least_batch = 1;
   ekws_close_table(&reader);
   return reader.fault;
 }
@@ -24,15 +25,18 @@ static int16_t strongest_band(const int16_t *features) {
 }
 
 int ekws_encoder_apply(EkwsEncoder *encoder, const int16_t **samples, size_t *count) {
-  int16_t features[EKWS_BATCH * 2 * EKWS_BANDS];
-  int frames = 0, size = encoder->dimensions;
-  while (ekws_gate_apply(&encoder->gate, &encoder->frontend, samples, count, features + frames * 2 * EKWS_BANDS))
-    if (++frames == EKWS_BATCH || ekws_gate_may_idle(&encoder->gate)) break;
-  if (!frames) return 0;
-  const int16_t *embeddings = ekws_network_apply(&encoder->network, features, frames);
-  for (int at = 0; at < frames; at++) {
-    memcpy(encoder->frames[at], embeddings + at * size, (size_t)size * sizeof(int16_t));
-    encoder->frames[at][size] = strongest_band(features + at * 2 * EKWS_BANDS);
+  EkwsNetwork *network = &encoder->network;
+  int16_t features[2 * EKWS_BANDS];
+  int is_due = 0, size = encoder->dimensions;
+  while (!is_due && ekws_gate_apply(&encoder->gate, &encoder->frontend, samples, count, features)) {
+    encoder->levels[network->count] = strongest_band(features);
+    ekws_network_take(network, features);
+    is_due = network->count == EKWS_BATCH || ekws_gate_may_idle(&encoder->gate);
   }
+  int frames = network->count;
+  if (!is_due && frames < encoder->least_batch) return 0;
+  int16_t *rows = ekws_network_apply(network);
+  for (int at = 0; at < frames; at++) rows[at * (size + 1) + size] = encoder->levels[at];
+  encoder->frames = rows;
   return frames;
 }

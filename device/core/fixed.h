@@ -30,6 +30,34 @@
 #define EKWS_VECTORISED
 #endif
 
+#if !defined(EKWS_PLAIN) && (defined(__SSE2__) || defined(_M_X64) || defined(_M_ARM64) || defined(__ARM_NEON) || \
+                             defined(__riscv_vector) || defined(__ALTIVEC__) || defined(__wasm_simd128__))
+#define EKWS_HAS_VECTORS
+#elif !defined(EKWS_PLAIN) && defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32)
+#define EKWS_HAS_DSP
+#endif
+
+/* Hints that keep a block of work in registers, even at -Os. EKWS_IN_ORDER finishes two sums before the next loads,
+   which compilers would otherwise all do first. EKWS_APART leaves a function all the registers. */
+#ifdef __GNUC__
+#define EKWS_UNROLLED _Pragma("GCC unroll 8")
+#define EKWS_IN_ORDER(a, b) __asm__ volatile("" : "+r"(a), "+r"(b) : : "memory")
+#define EKWS_APART __attribute__((noinline))
+#define EKWS_INLINE __attribute__((always_inline)) static inline
+#else
+#define EKWS_UNROLLED
+#define EKWS_IN_ORDER(a, b) (void)0
+#define EKWS_APART
+#define EKWS_INLINE static inline
+#endif
+
+/* Marks a loop that is either vectorised, or else worth unrolling. */
+#if defined(__GNUC__) && !defined(EKWS_HAS_VECTORS)
+#define EKWS_HOT EKWS_UNROLLED
+#else
+#define EKWS_HOT
+#endif
+
 static inline int32_t ekws_clamp(int64_t value, int32_t low, int32_t high) {
   return value < low ? low : value > high ? high : (int32_t)value;
 }

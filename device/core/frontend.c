@@ -32,7 +32,7 @@ EKWS_VECTORISED static void load(EkwsFrontend *frontend, const int16_t *samples)
   int32_t real[POINTS], imaginary[POINTS];
   for (int i = 0; i < POINTS / 4; i++) {
     int32_t re[4], im[4];
-    for (int k = 0; k < 4; k++) {
+    EKWS_HOT for (int k = 0; k < 4; k++) {
       int at = 2 * i + k * POINTS / 2;
       re[k] = (samples[at] * frontend->window[at]) >> (15 - SAMPLE_BITS);
       im[k] = (samples[at + 1] * frontend->window[at + 1]) >> (15 - SAMPLE_BITS);
@@ -47,8 +47,9 @@ EKWS_VECTORISED static void load(EkwsFrontend *frontend, const int16_t *samples)
     imaginary[4 * i + 3] = (im[0] - im[2]) + (re[1] - re[3]);
   }
   for (int i = 0; i < POINTS; i += 4) { /* reordered only now, so that the loop above can be vectorised */
-    memcpy(frontend->real + i, real + 4 * frontend->reversed[i], 4 * sizeof *real);
-    memcpy(frontend->imaginary + i, imaginary + 4 * frontend->reversed[i], 4 * sizeof *real);
+    int from = 4 * frontend->reversed[i];
+    EKWS_HOT for (int k = 0; k < 4; k++)
+      frontend->real[i + k] = real[from + k], frontend->imaginary[i + k] = imaginary[from + k];
   }
 }
 
@@ -57,9 +58,10 @@ static inline uint32_t rotate(int32_t x, int32_t cos, int32_t y, int32_t sin) {
   return (uint32_t)((uint64_t)((int64_t)x * cos + (int64_t)y * sin) >> TWIDDLE_BITS);
 }
 
+/* Of `count` neighbouring angles. */
 static inline void butterflies(int32_t *restrict first_re, int32_t *restrict first_im, int32_t *restrict second_re,
-                               int32_t *restrict second_im, const int32_t *cos, const int32_t *sin, int span) {
-  for (int k = 0; k < span; k++) {
+                               int32_t *restrict second_im, const int32_t *cos, const int32_t *sin, int count) {
+  for (int k = 0; k < count; k++) {
     uint32_t re = rotate(second_re[k], cos[k], second_im[k], sin[k]);
     uint32_t im = rotate(second_im[k], cos[k], second_re[k], -sin[k]);
     second_re[k] = (int32_t)((uint32_t)first_re[k] - re);
@@ -115,13 +117,22 @@ EKWS_AVX2 static void transform_avx2(EkwsFrontend *frontend) {
 }
 #endif
 
-static void transform(EkwsFrontend *frontend) {
+EKWS_APART static void transform(EkwsFrontend *frontend) {
   EKWS_PREFER_AVX2(transform_avx2(frontend));
   int32_t *real = frontend->real, *imaginary = frontend->imaginary;
-  for (int span = 4; span < POINTS; span *= 2)
+  for (int span = 4; span < POINTS; span *= 2) {
+#ifdef EKWS_HAS_VECTORS
     for (int at = 0; at < POINTS; at += 2 * span)
       butterflies(real + at, imaginary + at, real + at + span, imaginary + at + span, frontend->cos + span,
                   frontend->sin + span, span);
+#else
+    for (int k = 0; k < span; k++) { /* angle by angle, which takes fewer registers */
+      int32_t cos = frontend->cos[span + k], sin = frontend->sin[span + k];
+      for (int at = k; at < POINTS; at += 2 * span)
+        butterflies(real + at, imaginary + at, real + at + span, imaginary + at + span, &cos, &sin, 1);
+    }
+#endif
+  }
 }
 
 #ifdef EKWS_AVX2

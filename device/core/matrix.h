@@ -8,13 +8,7 @@
 #define EKWS_COLUMN_STEP 32 /* and columns of this */
 #define EKWS_MAX_COLUMNS 512
 
-/* The most frames that share one pass over the weights. That pays only where there is a cache, and it takes memory. */
-#define EKWS_MAX_BATCH 4
-#if defined(__x86_64__) || defined(_M_X64) || defined(__ARM_NEON) || defined(__linux__)
-#define EKWS_BATCH EKWS_MAX_BATCH
-#else
-#define EKWS_BATCH 1
-#endif
+#define EKWS_BATCH 6 /* the most frames that share one pass over the weights */
 
 /* The code for one kind of processor. No weight or input may be -128. Every kind gives the same sums. */
 typedef struct {
@@ -28,9 +22,16 @@ typedef struct {
 
 /* Each gives NULL unless this build and this processor can run it. */
 const EkwsKernels *ekws_avx2_kernels(void);
+const EkwsKernels *ekws_dotprod_kernels(void);
 const EkwsKernels *ekws_arm_kernels(void);
+const EkwsKernels *ekws_plain_kernels(void);
 /* The fastest that this processor has; the plain ones if EKWS_PLAIN is defined. */
 const EkwsKernels *ekws_best_kernels(void);
+
+/* Define EKWS_BOARD_MULTIPLY, and write this function, to use a board's own vector unit or accelerator. It sets
+   sums[i * rows + r] to the sum over c of weights[r * columns + c] * inputs[i * columns + c], for each of `count`
+   inputs, EKWS_BATCH at most. The weights start on a multiple of four bytes, and may be in flash. */
+void ekws_board_multiply(const int8_t *weights, int rows, int columns, const int8_t *inputs, int count, int32_t *sums);
 
 /* Scales values to fill ±127. Returns their peak: a value is close to its result * peak / 127. */
 int32_t ekws_quantise(const int16_t *values, int count, int8_t *quantised);

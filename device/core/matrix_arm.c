@@ -1,44 +1,24 @@
 #include <stddef.h>
 
+#include "fixed.h"
 #include "matrix.h"
 
-/* Each kind of processor defines its name, and `four_rows`: the sums of rows a to d. */
-#if !defined(EKWS_PLAIN) && defined(__ARM_NEON)
+#if !defined(EKWS_PLAIN) && defined(__GNUC__) && defined(__ARM_NEON)
 #include <arm_neon.h>
 
-#define NAME "neon"
-
 static inline int32x4_t add_products(int32x4_t lanes, int8x16_t w, int8x16_t x) {
-#ifdef __ARM_FEATURE_DOTPROD
-  return vdotq_s32(lanes, w, x);
-#else
   return vpadalq_s16(lanes, vmlal_s8(vmull_s8(vget_low_s8(w), vget_low_s8(x)), vget_high_s8(w), vget_high_s8(x)));
-#endif
 }
 
-static inline int32x2_t add_lanes(int32x4_t a, int32x4_t b) {
-  return vpadd_s32(vadd_s32(vget_low_s32(a), vget_high_s32(a)), vadd_s32(vget_low_s32(b), vget_high_s32(b)));
-}
+#define NAME "neon"
+#include "matrix_neon.h"
 
-static inline void four_rows(const int8_t *a, const int8_t *b, const int8_t *c, const int8_t *d, const int8_t *input,
-                             int columns, int32_t *sums) {
-  int32x4_t first = vdupq_n_s32(0), second = first, third = first, fourth = first;
-  for (int i = 0; i < columns; i += 16) {
-    int8x16_t x = vld1q_s8(input + i);
-    first = add_products(first, vld1q_s8(a + i), x);
-    second = add_products(second, vld1q_s8(b + i), x);
-    third = add_products(third, vld1q_s8(c + i), x);
-    fourth = add_products(fourth, vld1q_s8(d + i), x);
-  }
-  vst1q_s32(sums, vcombine_s32(add_lanes(first, second), add_lanes(third, fourth)));
-}
-
-#elif !defined(EKWS_PLAIN) && defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32)
+#elif defined(EKWS_HAS_DSP)
 /* Cortex-M4, M7 and M33, and ARMv6: one instruction multiplies two pairs of 16-bit halves. */
 #include <arm_acle.h>
 #include <string.h>
 
-#define NAME "dsp"
+#include "matrix_tiles.h"
 
 typedef struct {
   int16x2_t even, odd;
@@ -53,45 +33,71 @@ static inline Halves widen(const int8_t *four) {
   return halves;
 }
 
-static inline int32_t add_products(int32_t sum, const int8_t *weights, Halves x) {
-  Halves w = widen(weights);
+static inline int32_t add_products(int32_t sum, Halves w, Halves x) {
   return __smlad(w.odd, x.odd, __smlad(w.even, x.even, sum));
 }
 
-static inline void four_rows(const int8_t *a, const int8_t *b, const int8_t *c, const int8_t *d, const int8_t *input,
-                             int columns, int32_t *sums) {
+EKWS_APART static void four_rows(const int8_t *a, const int8_t *b, const int8_t *c, const int8_t *d,
+                                 const int8_t *input, int columns, int32_t *sums) {
   int32_t first = 0, second = 0, third = 0, fourth = 0;
-  for (const int8_t *end = input + columns; input < end; input += 4, a += 4, b += 4, c += 4, d += 4) {
-    Halves x = widen(input);
-    first = add_products(first, a, x);
-    second = add_products(second, b, x);
-    third = add_products(third, c, x);
-    fourth = add_products(fourth, d, x);
+  for (const int8_t *end = input + columns; input != end; input += 16, a += 16, b += 16, c += 16, d += 16) {
+    EKWS_UNROLLED for (int i = 0; i < 16; i += 4) {
+      Halves x = widen(input + i);
+      first = add_products(first, widen(a + i), x), second = add_products(second, widen(b + i), x);
+      EKWS_IN_ORDER(first, second);
+      third = add_products(third, widen(c + i), x), fourth = add_products(fourth, widen(d + i), x);
+      EKWS_IN_ORDER(third, fourth);
+    }
   }
   sums[0] = first, sums[1] = second, sums[2] = third, sums[3] = fourth;
 }
+
+/* Each weight is loaded and widened once for all frames. Compilers would load the halves apart, and move sums about. */
+EKWS_APART static void one_row(const int8_t *weights, const uint64_t *wide, const uint64_t *end, const Target *target,
+                               int row) {
+  int32_t sums[EKWS_BATCH] = {0};
+  do {
+    EKWS_UNROLLED for (int step = 0; step < EKWS_COLUMN_STEP / 4; step++) {
+      Halves w = widen(weights + 4 * step);
+      EKWS_UNROLLED for (int at = 0; at < EKWS_BATCH; at++) {
+        uint64_t x;
+        __asm__ volatile("ldrd %Q1, %R1, [%2], #8\n\tsmlad %0, %3, %Q1, %0\n\tsmlad %0, %4, %R1, %0"
+                         : "+r"(sums[at]), "=&r"(x), "+r"(wide)
+                         : "r"(w.even), "r"(w.odd)
+                         : "memory");
+      }
+    }
+    weights += EKWS_COLUMN_STEP;
+  } while (wide != end);
+  store(target, row, sums);
+}
+
+static void multiply_batch(const int8_t *weights, int rows, int columns, const int8_t *inputs, int count,
+                           int32_t *sums) {
+  for (int first = 0; first < columns; first += TILE) {
+    uint64_t wide[TILE / 4 * EKWS_BATCH];
+    int steps = (columns - first < TILE ? columns - first : TILE) / 4;
+    for (int at = 0; at < EKWS_BATCH; at++) {
+      const int8_t *input = inputs + (at < count ? at : 0) * columns + first;
+      for (int step = 0; step < steps; step++) {
+        Halves x = widen(input + 4 * step);
+        memcpy(wide + step * EKWS_BATCH + at, &x, sizeof x);
+      }
+    }
+    Target target = {sums, rows, count, first > 0};
+    for (int row = 0; row < rows; row++)
+      one_row(weights + row * columns + first, wide, wide + steps * EKWS_BATCH, &target, row);
+  }
+}
+
+#define NAME "dsp"
+#include "matrix_rows.h"
 #endif
-
-#ifdef NAME
-static void multiply(const int8_t *weights, int rows, int columns, const int8_t *inputs, int count, int32_t *sums) {
-  for (int row = 0; row < rows; row += 4, weights += 4 * columns)
-    for (int at = 0; at < count; at++)
-      four_rows(weights, weights + columns, weights + 2 * columns, weights + 3 * columns, inputs + at * columns,
-                columns, sums + at * rows + row);
-}
-
-static void multiply_picked(const int8_t *weights, const int32_t *picks, int rows, int columns, const int8_t *input,
-                            int32_t *sums) {
-  for (int row = 0; row < rows; row += 4, picks += 4)
-    four_rows(weights + picks[0] * columns, weights + picks[1] * columns, weights + picks[2] * columns,
-              weights + picks[3] * columns, input, columns, sums + row);
-}
 
 const EkwsKernels *ekws_arm_kernels(void) {
-  static const EkwsKernels arm = {NAME, multiply, multiply_picked};
-  return &arm;
-}
-
+#ifdef NAME
+  return &kernels;
 #else
-const EkwsKernels *ekws_arm_kernels(void) { return NULL; }
+  return NULL;
 #endif
+}

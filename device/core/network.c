@@ -5,6 +5,11 @@
 #include "fixed.h"
 
 #define MAX_TAPS 32
+#ifdef EKWS_HAS_VECTORS
+#define CHANNELS EKWS_COLUMN_STEP
+#else
+#define CHANNELS 8
+#endif
 
 static EkwsLayer read_layer(EkwsReader *reader, int max_columns) {
   EkwsLayer layer;
@@ -24,24 +29,32 @@ static EkwsLayer read_dense(EkwsReader *reader, int inputs) {
   return layer;
 }
 
+static int larger(int a, int b) { return a > b ? a : b; }
+
 void ekws_network_set_up(EkwsNetwork *network, EkwsReader *reader, EkwsArena *arena) {
   network->kernels = ekws_best_kernels();
   network->stem = read_dense(reader, 4 * EKWS_BANDS);
   network->block_count = ekws_read_number(reader, 0, EKWS_MAX_BLOCKS);
-  int width = network->stem.rows;
+  int width = network->stem.rows, widest = width;
   for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
     block->mix_time = read_layer(reader, MAX_TAPS);
     block->expand = read_dense(reader, width);
     block->project = read_dense(reader, block->expand.rows);
     ekws_require(reader, block->mix_time.rows == width && block->project.rows == width, "a block has the wrong width");
     block->history = ekws_take(arena, (size_t)(block->mix_time.columns * width), sizeof(int16_t));
+    widest = larger(widest, block->expand.rows);
   }
   network->embedding = read_dense(reader, width);
   network->labels = read_dense(reader, width);
+  widest = larger(widest, larger(network->embedding.rows + 1, network->labels.rows));
+  network->trunk = ekws_take(arena, EKWS_BATCH * (size_t)larger(width, network->labels.rows), sizeof(int16_t));
+  network->branch = ekws_take(arena, EKWS_BATCH * (size_t)larger(widest, 4 * EKWS_BANDS), sizeof(int16_t));
+  network->sums = ekws_take(arena, EKWS_BATCH * (size_t)widest, sizeof(int32_t));
 }
 
 void ekws_network_reset(EkwsNetwork *network) {
   memset(network->last_features, 0, sizeof network->last_features);
+  network->count = 0;
   for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
     memset(block->history, 0, (size_t)(block->mix_time.columns * block->mix_time.rows) * sizeof(int16_t));
     block->oldest = 0;
@@ -54,11 +67,11 @@ EKWS_VECTORISED static void rescale(const EkwsLayer *layer, const int32_t *restr
   const int32_t *scales = layer->scales, *biases = layer->biases;
   int32_t bits = 1;
   int rows = layer->rows;
-  for (int row = 0; row < rows; row++) bits |= sums[row] ^ (sums[row] >> 31);
+  EKWS_HOT for (int row = 0; row < rows; row++) bits |= sums[row] ^ (sums[row] >> 31);
   int sum_shift = ekws_clamp(ekws_top_bit((uint32_t)bits) - 15, 0, 16), peak_shift = 14 - ekws_top_bit((uint32_t)peak);
   int shift = ekws_clamp(layer->shift + peak_shift - sum_shift - 16, 1, 30);
   int32_t factor = peak << peak_shift, half = 1 << (shift - 1);
-  for (int row = 0; row < rows; row++) {
+  EKWS_HOT for (int row = 0; row < rows; row++) {
     int32_t scaled = ((sums[row] >> sum_shift) * scales[row] + (1 << 15)) >> 16;
     int32_t value = ((scaled * factor + half) >> shift) + biases[row];
     value = value < lowest ? lowest : value;
@@ -66,21 +79,17 @@ EKWS_VECTORISED static void rescale(const EkwsLayer *layer, const int32_t *restr
   }
 }
 
-/* `lowest` is 0 for a rectified layer. Input and output may be the same array. */
-static void dense(const EkwsNetwork *network, const EkwsLayer *layer, const int16_t *input, int count,
-                  int32_t lowest, int16_t *output) {
+/* `lowest` is 0 for a rectified layer. Input and output may be the same array. The output's rows are `stride` apart. */
+static void dense(const EkwsNetwork *network, const EkwsLayer *layer, const int16_t *input, int count, int32_t lowest,
+                  int16_t *output, int stride) {
   int8_t quantised[EKWS_BATCH * EKWS_MAX_COLUMNS];
-  int32_t peaks[EKWS_BATCH], sums[EKWS_BATCH * EKWS_MAX_COLUMNS];
+  int32_t peaks[EKWS_BATCH], *sums = network->sums;
   int rows = layer->rows, columns = layer->columns;
   peaks[0] = ekws_quantise(input, columns, quantised); /* apart, or compilers warn of a batch with no frames */
   for (int at = 1; at < count; at++)
     peaks[at] = ekws_quantise(input + at * columns, columns, quantised + at * columns);
   network->kernels->multiply(layer->weights, rows, columns, quantised, count, sums);
-  for (int at = 0; at < count; at++) rescale(layer, sums + at * rows, peaks[at], lowest, output + at * rows);
-}
-
-static void add_tap(int32_t *restrict sums, const int8_t *restrict weights, const int16_t *restrict values, int width) {
-  for (int i = 0; i < width; i++) sums[i] += weights[i] * values[i];
+  for (int at = 0; at < count; at++) rescale(layer, sums + at * rows, peaks[at], lowest, output + at * stride);
 }
 
 static int slot_after(const EkwsBlock *block, int slot) { return slot + 1 < block->mix_time.columns ? slot + 1 : 0; }
@@ -115,16 +124,23 @@ EKWS_AVX2 static void add_taps_avx2(const EkwsBlock *block, int32_t *restrict su
 }
 #endif
 
-static void add_taps(const EkwsBlock *block, int32_t *sums) {
+/* The sums of some channels stay in registers through all taps. */
+EKWS_APART static void add_taps(const EkwsBlock *block, int32_t *restrict sums) {
   EKWS_PREFER_AVX2(add_taps_avx2(block, sums));
-  int width = block->mix_time.rows;
-  memset(sums, 0, (size_t)width * sizeof(int32_t));
-  for (int tap = 0, slot = block->oldest; tap < block->mix_time.columns; tap++, slot = slot_after(block, slot))
-    add_tap(sums, block->mix_time.weights + tap * width, block->history + slot * width, width);
+  int width = block->mix_time.rows, size = block->mix_time.columns * width;
+  for (int first = 0; first < width; first += CHANNELS) {
+    const int8_t *weights = block->mix_time.weights + first;
+    const int16_t *start = block->history + first, *oldest = start + block->oldest * width, *values = oldest;
+    int32_t some[CHANNELS] = {0};
+    for (ptrdiff_t left = size - block->oldest * width, taps = size; taps; taps -= width, weights += width) {
+      EKWS_HOT for (int i = 0; i < CHANNELS; i++) some[i] += weights[i] * values[i];
+      values = (left -= width) ? values + width : start;
+    }
+    EKWS_HOT for (int i = 0; i < CHANNELS; i++) sums[first + i] = some[i];
+  }
 }
 
-static void mix_time(EkwsBlock *block, const int16_t *input, int16_t *output) {
-  int32_t sums[EKWS_MAX_COLUMNS];
+static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *sums, int16_t *output) {
   int width = block->mix_time.rows;
   memcpy(block->history + block->oldest * width, input, (size_t)width * sizeof(int16_t));
   block->oldest = slot_after(block, block->oldest);
@@ -133,29 +149,32 @@ static void mix_time(EkwsBlock *block, const int16_t *input, int16_t *output) {
 }
 
 EKWS_VECTORISED static void add_branch(int16_t *restrict trunk, const int16_t *restrict branch, int width) {
-  for (int i = 0; i < width; i++) trunk[i] = ekws_saturate32(trunk[i] + branch[i]);
+  EKWS_HOT for (int i = 0; i < width; i++) trunk[i] = ekws_saturate32(trunk[i] + branch[i]);
 }
 
-const int16_t *ekws_network_apply(EkwsNetwork *network, const int16_t *features, int count) {
+void ekws_network_take(EkwsNetwork *network, const int16_t features[2 * EKWS_BANDS]) {
+  int16_t *row = network->branch + 4 * EKWS_BANDS * network->count++; /* the stem reads a frame and the one before it */
+  memcpy(row, network->last_features, sizeof network->last_features);
+  memcpy(row + 2 * EKWS_BANDS, features, sizeof network->last_features);
+  memcpy(network->last_features, features, sizeof network->last_features);
+}
+
+int16_t *ekws_network_apply(EkwsNetwork *network) {
   int16_t *trunk = network->trunk, *branch = network->branch;
-  int width = network->stem.rows;
-  for (int at = 0; at < count; at++, features += 2 * EKWS_BANDS) { /* the stem reads a frame and the one before it */
-    memcpy(branch + 4 * at * EKWS_BANDS, network->last_features, sizeof network->last_features);
-    memcpy(branch + (4 * at + 2) * EKWS_BANDS, features, sizeof network->last_features);
-    memcpy(network->last_features, features, sizeof network->last_features);
-  }
-  dense(network, &network->stem, branch, count, -INT16_MAX, trunk);
+  int width = network->stem.rows, count = network->count;
+  network->count = 0;
+  dense(network, &network->stem, branch, count, -INT16_MAX, trunk, width);
   for (EkwsBlock *block = network->blocks; block < network->blocks + network->block_count; block++) {
-    for (int at = 0; at < count; at++) mix_time(block, trunk + at * width, branch + at * width);
-    dense(network, &block->expand, branch, count, 0, branch);
-    dense(network, &block->project, branch, count, -INT16_MAX, branch);
+    for (int at = 0; at < count; at++) mix_time(block, trunk + at * width, network->sums, branch + at * width);
+    dense(network, &block->expand, branch, count, 0, branch, block->expand.rows);
+    dense(network, &block->project, branch, count, -INT16_MAX, branch, width);
     add_branch(trunk, branch, count * width);
   }
-  dense(network, &network->embedding, trunk, count, -INT16_MAX, branch);
+  dense(network, &network->embedding, trunk, count, -INT16_MAX, branch, network->embedding.rows + 1);
   return branch;
 }
 
 const int16_t *ekws_network_labels(EkwsNetwork *network, int count) {
-  dense(network, &network->labels, network->trunk, count, -INT16_MAX, network->branch);
-  return network->branch;
+  dense(network, &network->labels, network->trunk, count, -INT16_MAX, network->trunk, network->labels.rows);
+  return network->trunk;
 }

@@ -29,16 +29,21 @@ typedef struct {
   EkwsLayer stem, embedding, labels;
   EkwsBlock blocks[EKWS_MAX_BLOCKS];
   int16_t last_features[2 * EKWS_BANDS];
-  /* In these, the rows of a batch's frames follow each other without a gap. */
-  int16_t trunk[EKWS_BATCH * EKWS_MAX_COLUMNS], branch[EKWS_BATCH * EKWS_MAX_COLUMNS];
+  int count; /* frames taken, and not yet applied */
+  /* In these, the rows of a batch's frames follow each other. */
+  int16_t *trunk, *branch;
+  int32_t *sums;
 } EkwsNetwork;
 
 void ekws_network_set_up(EkwsNetwork *network, EkwsReader *reader, EkwsArena *arena);
 void ekws_network_reset(EkwsNetwork *network);
-/* Takes `count` frames of 2 * EKWS_BANDS features, EKWS_BATCH at most. Returns a row of network->embedding.rows values
-   for each, which last until the next call of either function. */
-const int16_t *ekws_network_apply(EkwsNetwork *network, const int16_t *features, int count);
-/* Likewise the phone and articulatory logits of the frames last applied, in rows of network->labels.rows values. */
+/* Adds a frame to the batch, which must have fewer than EKWS_BATCH. */
+void ekws_network_take(EkwsNetwork *network, const int16_t features[2 * EKWS_BANDS]);
+/* Empties the batch. Returns a row for each frame: network->embedding.rows values, and a spare one for the caller.
+   They last until the next frame is taken. */
+int16_t *ekws_network_apply(EkwsNetwork *network);
+/* Likewise the phone and articulatory logits of the `count` frames last applied, in rows of network->labels.rows
+   values. Once for each batch. */
 const int16_t *ekws_network_labels(EkwsNetwork *network, int count);
 
 #endif

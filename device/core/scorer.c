@@ -34,34 +34,25 @@ const char *ekws_scorer_set_up(EkwsScorer *scorer, const void *table, size_t siz
   size_t padded = (size_t)padded_count(scorer);
   scorer->picks = ekws_read_numbers(&reader, padded, 0, scorer->vector_count - 1);
   scorer->scales = ekws_read_numbers(&reader, padded, 0, 1 << 16);
-  int is_large = scorer->state_count > CACHED_STATES;
-  int sums = is_large ? EKWS_MAX_BATCH * whole_steps(padded_count(scorer)) : scorer->vector_count;
-  scorer->sums = ekws_take(arena, (size_t)sums, sizeof(int32_t));
-  scorer->summed = is_large ? ekws_take(arena, (size_t)scorer->state_count, sizeof(int16_t)) : NULL;
+  scorer->has_units_first = !reader.fault;
+  for (int unit = 0; scorer->has_units_first && unit < scorer->unit_count; unit++)
+    scorer->has_units_first = scorer->picks[unit] == unit;
+  scorer->quantised = ekws_take(arena, EKWS_BATCH * (size_t)scorer->dimensions, 1);
+  scorer->sums = ekws_take(arena, (size_t)scorer->vector_count, sizeof(int32_t));
+  scorer->summed = NULL;
   ekws_close_table(&reader);
   return reader.fault;
+}
+
+void ekws_scorer_keep_sums(EkwsScorer *scorer, EkwsArena *arena) {
+  if (scorer->state_count <= CACHED_STATES) return;
+  scorer->sums = ekws_take(arena, EKWS_BATCH * (size_t)whole_steps(padded_count(scorer)), sizeof(int32_t));
+  scorer->summed = ekws_take(arena, (size_t)scorer->state_count, sizeof(int16_t));
 }
 
 void ekws_scorer_reset(EkwsScorer *scorer) {
   memset(scorer->levels, 0, sizeof scorer->levels);
   scorer->frames_seen = scorer->asked = scorer->batch = scorer->turn = 0;
-}
-
-static void take_batch(EkwsScorer *scorer, const int16_t *frames, size_t stride, int count) {
-  int size = scorer->dimensions;
-  for (int at = 0; at < count; at++, frames += stride)
-    scorer->peaks[at] = ekws_quantise(frames, size, scorer->quantised + at * size);
-  scorer->batch = count;
-  scorer->turn = -1;
-  scorer->is_dense = scorer->asked > scorer->vector_count;
-  if (scorer->is_dense)
-    scorer->kernels->multiply(scorer->vectors, scorer->vector_count, size, scorer->quantised, count, scorer->sums);
-  else if (count > 1)
-    memset(scorer->summed, 0, (size_t)scorer->state_count * sizeof(int16_t));
-}
-
-void ekws_scorer_foresee(EkwsScorer *scorer, const int16_t *frames, size_t stride, int count) {
-  if (scorer->summed) take_batch(scorer, frames, stride, count);
 }
 
 static int32_t length_of(const int16_t *embedding, int dimensions) {
@@ -79,12 +70,12 @@ static void multiply_states(const EkwsScorer *scorer, int turn, int first, int c
 /* Likewise for the present frame. It returns `room`, or where they already are. */
 static const int32_t *find_sums(EkwsScorer *scorer, int first, int count, int32_t *restrict room) {
   if (scorer->is_dense) {
-    const int32_t *sums = scorer->sums + scorer->turn * scorer->vector_count;
+    const int32_t *sums = scorer->sums + (scorer->summed ? scorer->turn * scorer->vector_count : 0);
     const int32_t *picks = scorer->picks + scorer->unit_count + first;
     for (int i = 0; i < count; i++) room[i] = sums[picks[i]];
     return room;
   }
-  if (scorer->batch == 1 || first < 0) {
+  if (scorer->batch == 1 || !scorer->summed) {
     multiply_states(scorer, scorer->turn, first, count, room);
     return room;
   }
@@ -134,25 +125,58 @@ static void fill_costs(void *source, int first, int count, int32_t *costs) {
   scale(scorer, find_sums(scorer, first, count, costs), scorer->scales + scorer->unit_count + first, count, costs);
 }
 
-/* Sets `best`, and returns the cosine with silence. With a best of 0 and full weight, a cost is minus a cosine. */
-static int32_t score_units(EkwsScorer *scorer) {
-  int32_t costs[UNITS_AT_ONCE], silence = 0, lowest = INT16_MAX;
+/* Of the whole batch. With a best of 0 and full weight, a cost is minus a cosine. */
+static void score_units(EkwsScorer *scorer) {
+  int32_t sums[EKWS_BATCH * UNITS_AT_ONCE];
+  int size = scorer->dimensions;
   scorer->best = 0, scorer->weight = EKWS_ONE, scorer->ceiling = INT16_MAX;
-  for (int left = scorer->unit_count; left > 0; left -= UNITS_AT_ONCE) {
-    int count = left < UNITS_AT_ONCE ? left : UNITS_AT_ONCE;
-    fill_costs(scorer, -left, count, costs);
-    if (left == scorer->unit_count) silence = -costs[0];
-    for (int i = 0; i < count; i++) lowest = costs[i] < lowest ? costs[i] : lowest;
+  for (int first = 0; first < scorer->unit_count; first += UNITS_AT_ONCE) {
+    int left = scorer->unit_count - first, count = left < UNITS_AT_ONCE ? left : UNITS_AT_ONCE, rows = whole_steps(count);
+    if (scorer->has_units_first)
+      scorer->kernels->multiply(scorer->vectors + first * size, rows, size, scorer->quantised, scorer->batch, sums);
+    for (int at = 0; at < scorer->batch; at++) {
+      EkwsScoredFrame *frame = &scorer->frames[at];
+      int32_t *costs = sums + at * rows, lowest = first ? -frame->best : INT16_MAX;
+      if (!scorer->has_units_first) multiply_states(scorer, at, -left, rows, costs);
+      scorer->factor = frame->factor;
+      scale(scorer, costs, scorer->scales + first, rows, costs);
+      if (!first) frame->silence = -costs[0];
+      for (int i = 0; i < count; i++) lowest = costs[i] < lowest ? costs[i] : lowest;
+      frame->best = -lowest;
+    }
   }
-  scorer->best = -lowest;
-  return silence;
+}
+
+void ekws_scorer_foresee(EkwsScorer *scorer, const int16_t *frames, size_t stride, int count) {
+  int size = scorer->dimensions;
+  for (int at = 0; at < count; at++, frames += stride) {
+    int32_t peak = ekws_quantise(frames, size, scorer->quantised + at * size), length = length_of(frames, size);
+    scorer->frames[at].length = length;
+    scorer->frames[at].factor = (int32_t)(((int64_t)peak << FACTOR_BITS) / (127 * length));
+  }
+  scorer->batch = count;
+  scorer->turn = -1;
+  score_units(scorer);
+}
+
+/* For the present frame; or, where sums are kept, for the batch at its start. */
+static void prepare_sums(EkwsScorer *scorer) {
+  if (scorer->summed && scorer->turn) return;
+  int count = scorer->summed ? scorer->batch : 1, size = scorer->dimensions;
+  scorer->is_dense = scorer->asked > scorer->vector_count;
+  if (scorer->is_dense)
+    scorer->kernels->multiply(scorer->vectors, scorer->vector_count, size, scorer->quantised + scorer->turn * size,
+                              count, scorer->sums);
+  else if (count > 1)
+    memset(scorer->summed, 0, (size_t)scorer->state_count * sizeof(int16_t));
 }
 
 EkwsCosts ekws_scorer_costs(EkwsScorer *scorer) { return (EkwsCosts){fill_costs, scorer}; }
 
 int ekws_scorer_apply(EkwsScorer *scorer, const int16_t *frame, EkwsNotes *notes) {
-  if (scorer->turn + 1 >= scorer->batch) take_batch(scorer, frame, 0, 1);
+  if (scorer->turn + 1 >= scorer->batch) ekws_scorer_foresee(scorer, frame, 0, 1);
   scorer->turn++;
+  prepare_sums(scorer);
   scorer->asked = 0;
   memmove(scorer->levels + 1, scorer->levels, (size_t)scorer->delay * sizeof(int16_t));
   scorer->levels[0] = frame[scorer->dimensions];
@@ -160,9 +184,10 @@ int ekws_scorer_apply(EkwsScorer *scorer, const int16_t *frame, EkwsNotes *notes
     scorer->frames_seen++;
     return 0;
   }
-  int32_t length = length_of(frame, scorer->dimensions);
-  scorer->factor = (int32_t)(((int64_t)scorer->peaks[scorer->turn] << FACTOR_BITS) / (127 * length));
-  int32_t confidence = length >> (EKWS_EMBEDDING_BITS - 10), silence = score_units(scorer);
+  const EkwsScoredFrame *scored = &scorer->frames[scorer->turn];
+  int32_t confidence = scored->length >> (EKWS_EMBEDDING_BITS - 10), silence = scored->silence;
+  scorer->factor = scored->factor;
+  scorer->best = scored->best;
   scorer->weight = confidence < scorer->full_confidence ? confidence * EKWS_ONE / scorer->full_confidence : EKWS_ONE;
   scorer->ceiling = scorer->max_cost;
   int32_t speech = (scorer->silence_above - silence) * EKWS_ONE / (scorer->silence_above - scorer->speech_below);

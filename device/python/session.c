@@ -9,11 +9,13 @@ const char *session_open(Session *session, const EkwsTables *tables, int ranks) 
   const char *fault = ekws_lay_out(listener, tables, &arena);
   if (fault) return fault;
   session->memory_size = arena.used;
+  if (listener->has_scorer) ekws_scorer_keep_sums(&listener->scorer, &arena);
   session->memory = malloc(arena.used + 1);
   if (ranks) session->ranking = calloc((size_t)listener->search.decoder.graph.command_count + 1, sizeof(Ranked));
   if (!session->memory || (ranks && !session->ranking)) return "there is not enough memory for these tables";
   arena = (EkwsArena){session->memory, 0};
   ekws_lay_out(listener, tables, &arena);
+  if (listener->has_scorer) ekws_scorer_keep_sums(&listener->scorer, &arena);
   session_reset(session);
   return NULL;
 }
@@ -89,7 +91,7 @@ void session_feed_samples(Session *session, const int16_t *samples, size_t count
       search_frame(session, ekws_listed_costs(costs), &notes);
   else
     for (int frames; (frames = ekws_encoder_apply(encoder, &samples, &count));)
-      for (int at = 0; at < frames; at++) session_feed_frames(session, encoder->frames[at], 1);
+      session_feed_frames(session, encoder->frames, (size_t)frames);
 }
 
 void session_finish(Session *session) {
@@ -114,11 +116,11 @@ void session_analyse(Session *session, const int16_t *samples, size_t count) {
 
 void session_encode(Session *session, const int16_t *samples, size_t count) {
   EkwsEncoder *encoder = &session->listener.model.encoder;
-  size_t width = (size_t)encoder->network.labels.rows;
+  size_t width = (size_t)encoder->network.labels.rows, size = (size_t)encoder->dimensions + 1;
   for (int frames; (frames = ekws_encoder_apply(encoder, &samples, &count));) {
     const int16_t *logits = ekws_network_labels(&encoder->network, frames);
     for (int at = 0; at < frames; at++, logits += width) {
-      append(&session->results, encoder->frames[at], (size_t)(encoder->dimensions + 1) * sizeof(int16_t));
+      append(&session->results, encoder->frames + (size_t)at * size, size * sizeof(int16_t));
       append(&session->results, logits, width * sizeof(int16_t));
     }
   }

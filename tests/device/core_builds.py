@@ -20,20 +20,25 @@ BUILDS = {
     "sanitized": ("cc -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all", ""),
     "avx2": ("x86_64-linux-gnu-gcc -O3 -static", "qemu-x86_64 -cpu Haswell"),
     "armv7": ("arm-linux-gnueabihf-gcc -O3 -static -march=armv7-a -mfpu=neon", "qemu-arm"),
-    "aarch64": ("aarch64-linux-gnu-gcc -O3 -static", "qemu-aarch64"),
+    "aarch64": ("aarch64-linux-gnu-gcc -O3 -static", "qemu-aarch64 -cpu cortex-a72"),
+    "pi5": ("aarch64-linux-gnu-gcc -O3 -static", "qemu-aarch64 -cpu cortex-a76"),
 }
 
 
 @functools.cache
-def _command(build):
-    compiler, emulator = (part.split() for part in BUILDS[build])
-    for program in (compiler[0], *emulator[:1]):
-        require(program)
+def _program(compiler):
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder)
     sources = [Path(__file__).with_name("trace.c"), *CORE.glob("*.c")]
-    subprocess.run([*compiler, *STRICT.split(), f"-I{CORE}", "-o", f"{folder}/trace", *sources], check=True)
-    return [*emulator, f"{folder}/trace"]
+    subprocess.run([*compiler.split(), *STRICT.split(), f"-I{CORE}", "-o", f"{folder}/trace", *sources], check=True)
+    return f"{folder}/trace"
+
+
+def _command(build):
+    compiler, emulator = BUILDS[build]
+    for program in (compiler.split()[0], *emulator.split()[:1]):
+        require(program)
+    return [*emulator.split(), _program(compiler)]
 
 
 def trace(build, cases):

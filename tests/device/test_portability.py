@@ -65,9 +65,9 @@ def test_extreme_input_is_no_command(plain):
     assert not any(accepted for _, accepted, *_ in plain[1]["events"])
 
 
-@pytest.mark.parametrize("build", ["native", "sanitized", "avx2", "armv7", "aarch64"])
+@pytest.mark.parametrize("build", ["native", "sanitized", "avx2", "armv7", "aarch64", "pi5"])
 def test_a_vector_build_is_bit_exact_with_the_plain_one(build, cases, plain):
-    path = {"avx2": "avx2", "armv7": "neon", "aarch64": "neon"}.get(build, vector_path())
+    path = {"avx2": "avx2", "armv7": "neon", "aarch64": "neon", "pi5": "dotprod"}.get(build, vector_path())
     assert trace(build, cases) == [result | {"path": path} for result in plain]
 
 

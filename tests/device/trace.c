@@ -17,7 +17,7 @@ static void add_to_checksum(const int16_t *values, int count) {
 static void add_frame_to_checksum(EkwsListener *listener) {
   if (listener->scorer.dimensions) {
     EkwsCosts costs = ekws_scorer_costs(&listener->scorer);
-    add_to_checksum(listener->model.encoder.frames[0], listener->scorer.dimensions + 1);
+    add_to_checksum(listener->model.encoder.frames, listener->scorer.batch * (listener->scorer.dimensions + 1));
     for (int state = 0; state < listener->scorer.state_count; state += 7) {
       int32_t cost[EKWS_COST_STEP];
       costs.fill(costs.source, state, 1, cost);
@@ -52,11 +52,12 @@ static void listen(EkwsListener *listener, const int16_t *samples, size_t count)
   int idle_frames = 0;
   checksum = 0;
   printf("{\"events\":[");
-  for (size_t at = 0; at < count; at += EKWS_FRAME) {
-    ekws_feed(listener, samples + at, count - at < EKWS_FRAME ? count - at : EKWS_FRAME, print_event, NULL);
-    if (at + EKWS_FRAME > count || at < EKWS_MAX_DELAY * EKWS_FRAME) continue; /* nothing is computed yet */
+  for (size_t at = 0, frames = 1; at < count; at += frames * EKWS_FRAME, frames = frames % EKWS_BATCH + 1) {
+    size_t size = frames * EKWS_FRAME; /* batches of every size */
+    ekws_feed(listener, samples + at, count - at < size ? count - at : size, print_event, NULL);
+    if (at + size > count || at < EKWS_MAX_DELAY * EKWS_FRAME) continue; /* nothing is computed yet */
     add_frame_to_checksum(listener);
-    idle_frames += listener->scorer.dimensions && listener->model.encoder.gate.is_idle;
+    if (listener->scorer.dimensions && listener->model.encoder.gate.is_idle) idle_frames += (int)frames;
   }
   ekws_finish(listener, print_event, NULL);
   printf("null],\"idle\":%d,", idle_frames);
