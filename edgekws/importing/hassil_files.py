@@ -37,7 +37,7 @@ def read_hassil(documents: Sequence[Node], language: Language, grammar: Grammar)
     files = [_fields(document, grammar, (), SECTIONS) for document in documents]
     shared = _Shared(files, language, grammar)
     for file in files:
-        if "language" in file and not shared.is_language(code := file["language"].text()):
+        if "language" in file and file["language"].value and not shared.is_language(code := file["language"].text()):
             raise file["language"].error(f"these sentences are in {code!r}, and the vocabulary in {language.code!r}")
         grammar.skip += [word.text() for word in _items(file, "skip_words")]
         intents = {name: _fields(each, grammar, ["data"])["data"] for name, each in _entries(file, "intents").items()}

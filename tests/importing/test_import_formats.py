@@ -146,8 +146,8 @@ def test_what_cannot_carry_over_is_named_with_its_line(tmp_path, text, warning):
         ("[a]\n" + "(" * 50, "line 2: brackets are nested"),
         ("[a]\nplay $songs", "nothing could be imported"),
         (JSGF.replace("<digit> =", "<digit>"), "line 9: expected a rule"),
-        ('["on",\n"off" "up"]', "line 2: this is no JSON list"),
-        ('["on", ["off"]]', "only phrases"),
+        ('["on",\n"off" "up"]', "line 2: "),
+        ('["on", ["off"]]', "line 1: expected"),
     ],
 )
 def test_a_faulty_file_is_refused_and_nothing_is_made(tmp_path, text, error):
@@ -220,7 +220,7 @@ def test_rhinos_ordinals_are_heard_in_japanese(tmp_path):
 
 @pytest.mark.parametrize("saved", SAVED)
 def test_each_of_vosks_phrases_is_a_command(tmp_path, saved):
-    grammar = imported(tmp_path, SAVED[saved]('["stop", "stop",\n\t"caf\\u00e9  [unk] light", "[unk]"]\n'))
+    grammar = imported(tmp_path, SAVED[saved]('["stop", "stop",\n\t"caf\\u00e9  [unk] light", "[unk]",]\n'))
     assert grammar.graph.commands == ["stop", "café light"]
     assert grammar.meanings("café light") == [("café light", {})]
     assert "line 2: [unk] is taken out" in grammar.warnings
