@@ -1,4 +1,4 @@
-"""Write edgekws/text/forms/cldr.json: how each language writes numbers, and what it calls units and currencies.
+"""Write edgekws/text/forms/cldr.json: how each language writes numbers, and what it calls units, currencies and days.
 
     pip install babel
     python scripts/extract_cldr.py
@@ -140,6 +140,7 @@ def main() -> None:
             "units": {sign: compact(names) for sign, names in units_of(locale).items()},
             "currencies": {sign: compact(names) for sign, names in currencies_of(locale).items()},
             "signs": own_signs(locale),
+            "weekdays": [locale.days["stand-alone"]["wide"][day] for day in range(7)],
         }
         lines.append(f'"{code}":{json.dumps(entry, ensure_ascii=False, separators=(",", ":"))}')
     (FOLDER / "cldr.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")

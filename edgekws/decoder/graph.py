@@ -4,6 +4,23 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+# A value that begins with one of these is an amount. A slot's amounts are summed: as a number, or as a time of day.
+SUM, CLOCK = "\x01", "\x02"
+DAY_MINUTES = 24 * 60
+
+
+def is_amount(value: str) -> bool:
+    return value.startswith((SUM, CLOCK))
+
+
+def value_of(pieces: Sequence[str]) -> str:
+    """The texts joined, and then the sum of the amounts."""
+    text, amounts = "".join(piece for piece in pieces if not is_amount(piece)), list(filter(is_amount, pieces))
+    if not amounts:
+        return text
+    total = sum(int(amount[1:]) for amount in amounts)
+    return text + (str(total) if amounts[-1][0] == SUM else f"{total % DAY_MINUTES // 60:02}:{total % 60:02}")
+
 
 class Role(IntEnum):
     """What an arc is to a sentence; device/core/graph.h says more. A user's grammar has only words."""
@@ -27,7 +44,7 @@ class Arc:
     word: str  # an enrolled name, or a typed word
     cost: float = 0.0  # in the units of the states' costs
     slot: str | None = None
-    value: str = ""  # which a path through this arc appends to the slot
+    value: str = ""  # which a path through this arc adds to the slot
     role: Role = Role.WORD
     also: tuple[tuple[str, str], ...] = ()  # further slots, each with its value, that no other word was free to fill
 
@@ -61,7 +78,7 @@ class Graph:
 
     def slots(self, path: Sequence[Arc]) -> dict[str, str]:
         """The slot values along a complete path."""
-        values: dict[str, str] = {}
+        pieces: dict[str, list[str]] = {}
         for slot, value in (pair for arc in path for pair in arc.fills):
-            values[slot] = values.get(slot, "") + value
-        return values
+            pieces.setdefault(slot, []).append(value)
+        return {slot: value_of(each) for slot, each in pieces.items()}

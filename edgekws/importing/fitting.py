@@ -63,7 +63,8 @@ def fit(grammar: Grammar, present: Content, entries: Mapping[str, Entry]) -> Con
     lexicon = Lexicon(
         (name for name, entry in entries.items() if not entry.counter_example), language_of(present["language"])
     )
-    notation = Notation(lexicon, present["slots"], present["rules"])
+    in_use = {name.strip() for name in _REFERENCE.findall(repr(present))}  # built-in slots among them
+    notation = Notation(lexicon, present["slots"], present["rules"], in_use)
     skip = [*dict.fromkeys([*present["skip"], *filter(None, (spoken(Words(text)) for text in grammar.skip))])]
     base: Content = {key: present[key] for key in _SECTIONS if key in present} | {"skip": skip}
     wordings = _checked(_written(grammar, notation), grammar, notation, lexicon, skip)

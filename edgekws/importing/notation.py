@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError
@@ -37,8 +37,10 @@ class Part(NamedTuple):
 class Notation:
     """A name that is taken by a different list or rule gets a number."""
 
-    def __init__(self, lexicon: Lexicon, lists: Mapping[str, Any], rules: Mapping[str, Any]) -> None:
-        self.lists, self.rules = dict(lists), dict(rules)
+    def __init__(
+        self, lexicon: Lexicon, lists: Mapping[str, Any], rules: Mapping[str, Any], taken: Collection[str]
+    ) -> None:
+        self.lists, self.rules, self._taken = dict(lists), dict(rules), taken
         self._checker = Definitions(Node("", "", 0), Node("", "", 0), lexicon)
         self._written: dict[tuple[bool, Pattern], tuple[Part | None, list[str], list[str]]] = {}
         self._filling = Filling()
@@ -199,7 +201,9 @@ class Notation:
     def _define(self, section: dict[str, Any], name: str, content: Any) -> str:
         for number in itertools.count(1):
             title = f"{name}_{number}" if number > 1 else name
-            if section.get(title) == content or not (title in self.lists or title in self.rules):
+            if section.get(title) == content or not (
+                title in self.lists or title in self.rules or title in self._taken
+            ):
                 break
         section[title] = content
         return title

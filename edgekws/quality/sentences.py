@@ -1,11 +1,13 @@
 """Questions about the sentences of a graph, answered without listing them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from ..decoder.graph import Arc, Graph
+from ..decoder.graph import CLOCK, SUM, Arc, Graph
 
 MAX_STEPS = 1_000_000  # pairs of arcs that all searches for rivals try: a few seconds
+_SUMS = {SUM: r"[1-9][0-9]*", CLOCK: r"([01][0-9]|2[0-3]):[0-5][0-9]"}
 
 Path = tuple[Arc, ...]
 
@@ -54,7 +56,10 @@ class Sentences:
         return any(node in self.graph.endings and said == len(words) for node, said in states)
 
     def can_fill(self, slot: str, value: str) -> bool:
-        """Whether some sentence gives the slot this value."""
+        """Whether some sentence gives the slot this value. Of a sum, only the form is checked."""
+        marks = {piece[:1] for arc in self.graph.arcs for name, piece in arc.fills if name == slot}
+        if any(mark in marks and re.fullmatch(form, value) for mark, form in _SUMS.items()):
+            return True
         filled = defaultdict[int, set[int]](set, {0: {0}})  # how much of it, at each node
         for node in sorted(self._exits):
             for arc in self._exits[node]:

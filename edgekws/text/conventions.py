@@ -24,6 +24,8 @@ class Conventions:
     clock: dict[str, str] = field(default_factory=dict)
     fractions: dict[str, str] = field(default_factory=dict)
     numbers: dict[str, Any] = field(default_factory=dict)
+    short: dict[str, str] = field(default_factory=dict)
+    weekdays: Sequence[str] = ()  # from Monday
 
 
 @functools.cache

@@ -15,7 +15,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..base.errors import InputError
-from ..decoder.graph import Arc, Graph, Role
+from ..decoder.graph import Arc, Graph, Role, is_amount
+from .short_numbers import has_numbers_in_a_row, without_short
 from .tree import AnyOrder, Choice, Fixed, Pattern, Repeat, Series, Slot, Weighted, Word, with_own_readings
 
 MAX_ARCS = 10_000  # the core holds three times as many, as a word may be said in three ways
@@ -144,8 +145,8 @@ class _Builder:
                 exits[_Label(words[0], 0.0, slot, value)] = rest
         onward = []
         for word, tails in longer.items():
-            settled = os.path.commonprefix([value for _, value in tails])  # noqa: RUF071 (these are no paths)
-            node = self._digit_by_digit(slot, [(words, value[len(settled) :]) for words, value in tails], rest)
+            settled, remainders = _settled([value for _, value in tails])
+            node = self._digit_by_digit(slot, list(zip((words for words, _ in tails), remainders, strict=True)), rest)
             onward.append((_Label(word, 0.0, slot, settled), node))
         return self._fork([*exits.items(), *onward])
 
@@ -214,8 +215,30 @@ class _Builder:
         return sorted(found, reverse=True)
 
 
+def _settled(values: Sequence[str]) -> tuple[str, list[str]]:
+    """What these values have in common, and what then remains of each."""
+    if is_amount(values[0]):
+        mark, amounts = values[0][0], [int(value[1:]) for value in values]
+        return f"{mark}{min(amounts)}", [f"{mark}{amount - min(amounts)}" for amount in amounts]
+    common = os.path.commonprefix(values)  # noqa: RUF071 (these are no paths)
+    return common, [value[len(common) :] for value in values]
+
+
 def compile_phrases(phrases: Sequence[Phrase]) -> Graph:
     """The graph's commands are in the order of their phrases."""
+    plain = [replace(phrase, pattern=without_short(phrase.pattern)) for phrase in phrases]
+    if plain == list(phrases):
+        return _compile(phrases)
+    unclear = {phrase.command for phrase in phrases if has_numbers_in_a_row(phrase.pattern)}
+    if not (unclear and any(phrase.gives_way for phrase in phrases)):
+        with contextlib.suppress(InputError):  # the short ways may be all that passes a limit
+            return _compile(
+                [each if each.command in unclear else own for each, own in zip(plain, phrases, strict=True)]
+            )
+    return _compile(plain)
+
+
+def _compile(phrases: Sequence[Phrase]) -> Graph:
     builder, starts = _Builder(), list[int]()
     for phrase in phrases:
         with _blaming(phrase):
@@ -234,7 +257,7 @@ def compile_phrases(phrases: Sequence[Phrase]) -> Graph:
         words, first, second = clash
         for phrase in (second, first):  # 911 leaves "nine one one" to a phrase that spells that out
             if (own := with_own_readings(phrase.pattern)) != phrase.pattern and not _says(own, words):
-                return compile_phrases([replace(each, pattern=own) if each is phrase else each for each in phrases])
+                return _compile([replace(each, pattern=own) if each is phrase else each for each in phrases])
         both = f"{' '.join(words)!r} would be both {first.command!r} and {second.command!r}; change one"
         raise InputError(f"{second.place or first.place}{both}")
 

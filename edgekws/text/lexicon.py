@@ -10,6 +10,7 @@ from ..base.names import MAX_LENGTH, suggestion
 from ..decoder.tables import MAX_WORDS
 from .languages import Language
 from .numbers import read_number
+from .short_numbers import read_short
 from .spelling import FRACTIONS, RAISED, plain, without_pictures, words_in
 from .written import Form, find_forms, is_unread
 
@@ -67,7 +68,10 @@ class Lexicon:
         yield from self._checked(typed)
 
     def _checked(self, parts: Sequence[str]) -> list[str]:
-        return [word if word in self.names else self.typed(word) for word in self.join(parts)]
+        return list(map(self.word, self.join(parts)))
+
+    def word(self, text: str) -> str:
+        return text if text in self.names else self.typed(text)
 
     def is_own(self, word: str) -> bool:
         """Whether the user has enrolled it, or said how it is pronounced."""
@@ -101,6 +105,10 @@ class Lexicon:
         if self.stored is not None:
             readings = tuple(filter(self._can_say, (*readings, (number,)))) or readings
         return list(map(self.join, readings))
+
+    def short_numbers(self, number: str) -> list[tuple[str, ...]]:
+        readings = read_short(number, self.language) if self.language and len(number) > 2 else ()
+        return list(map(self.join, filter(self._can_say, readings)))
 
     def _can_say(self, words: Sequence[str]) -> bool:
         is_stored = self.stored is None or all(word in self.stored or word in self._pieces for word in words)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..base.errors import InputError
+from ..decoder.graph import is_amount
 from .lexicon import MAX_TYPED_WORDS, Lexicon
 from .spelling import HAN, words_in
 from .tree import (
@@ -19,7 +20,6 @@ from .tree import (
     SlotList,
     Word,
     Written,
-    walk,
     with_children,
     with_own_readings,
 )
@@ -47,12 +47,13 @@ def range_readings(numbers: Sequence[str], lexicon: Lexicon) -> list[Reading]:
                 f"in this language, the range is past the limit of {MAX_SENTENCES} readings or {MAX_TYPED_WORDS} "
                 f"different words at {number}; shorten it, give it a step, or have it said digit by digit"
             )
-    return [Reading(*each) for each in found.items()]
+    short = ((words, number) for number in numbers for words in lexicon.short_numbers(number) if words not in found)
+    return [*(Reading(*each) for each in found.items()), *(Reading(*each, 1) for each in short)]
 
 
 def readings(pattern: Pattern) -> list[Reading]:
     found = sentences(pattern)
-    if all(part.own >= len(part.parts) for part in walk(pattern) if isinstance(part, Written)):
+    if with_own_readings(pattern) == pattern:
         return [Reading(*each) for each in found]
     own = set(sentences(with_own_readings(pattern)))
     return [Reading(*each, 0 if each in own else 1 + at) for at, each in enumerate(found)]
@@ -79,8 +80,10 @@ class Values:
             elif each.rank and each.rank == earlier.rank and each.value != earlier.value:
                 self._tied.add(each.words)
 
-    def by_words(self) -> dict[tuple[str, ...], str]:
-        return {words: each.value for words, each in self._best.items() if words not in self._tied}
+    def as_list(self, has_numbers: bool, forms: Iterable[Written] = ()) -> SlotList:
+        kept = [each for words, each in self._best.items() if words not in self._tied]
+        lent = frozenset(each.words for each in kept if each.rank)
+        return SlotList({each.words: each.value for each in kept}, has_numbers, tuple(dict.fromkeys(forms)), lent)
 
 
 def sentences(pattern: Pattern) -> list[Sentence]:
@@ -89,6 +92,8 @@ def sentences(pattern: Pattern) -> list[Sentence]:
         case Word(name):
             return [((name,), name)]
         case Slot(_, source):
+            if is_amount(next(iter(source.values.values()))):
+                raise InputError("<duration> and <time> are a slot by themselves, and no entry; put them in the phrase")
             return list(source.values.items())
         case Written(parts, text):
             return [(words, " ".join(words_in(text))) for words, _ in _either(parts)]

@@ -54,6 +54,9 @@ class Definitions(Protocol):
 
     def as_list(self, name: str) -> SlotList: ...
 
+    def summed(self, name: str, slot: str) -> Pattern | None:
+        """The built-in slot of that name that is put together from parts, if there is one."""
+
 
 def parse_pattern(text: str, lexicon: Lexicon, definitions: Definitions) -> Pattern:
     if text.strip() in lexicon.names:
@@ -133,14 +136,17 @@ class _Parser:
     def _reference(self, text: str) -> Pattern:
         name, colon, source = (part.strip() for part in text.partition(":"))
         source = source if colon else name
-        found = self._definitions.as_list(source) if colon else self._definitions.find(source)
+        is_named = bool(name) and name.isprintable()
+        found: SlotList | Pattern | None = self._definitions.summed(source, name)
+        if not found:
+            found = self._definitions.as_list(source) if colon else self._definitions.find(source)
+        if not is_named or (isinstance(found, SlotList) and not (colon or source in self._definitions)):
+            raise InputError(f"the slot of the list {source!r} needs a name, as in <name:{source}>")
         if not isinstance(found, SlotList):
             self._size += sum(1 for _ in walk(found))
             if self._size > MAX_SIZE or height(found) > MAX_HEIGHT:
                 raise InputError("with its rules written out, this is too long or too deeply nested; use fewer rules")
             return Series((found,))
-        if not name or not name.isprintable() or not (colon or source in self._definitions):
-            raise InputError(f"the slot of the list {source!r} needs a name, as in <name:{source}>")
         return Slot(name, found)
 
 

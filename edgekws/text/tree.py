@@ -60,6 +60,13 @@ class SlotList:
     values: Mapping[tuple[str, ...], str]  # by the words that are said
     has_numbers: bool = False
     forms: tuple[Written, ...] = ()  # that its entries hold
+    lent: frozenset[tuple[str, ...]] = frozenset()  # the words that it leaves to whatever else is said that way
+    is_code: bool = False  # whether a row of its entries is said one by one, as digits are
+
+    @functools.cached_property
+    def own(self) -> "SlotList":
+        values = {words: value for words, value in self.values.items() if words not in self.lent}
+        return replace(self, values=values, lent=frozenset()) if self.lent else self
 
     @functools.cached_property
     def lengths(self) -> tuple[int, int]:
@@ -141,7 +148,9 @@ def forms_in(pattern: Pattern) -> Iterator[Written]:
 
 
 def with_own_readings(pattern: Pattern) -> Pattern:
-    """Without the readings that its written forms may share with something else."""
+    """Without the readings that its written forms and lists may share with something else."""
+    if isinstance(pattern, Slot):
+        return replace(pattern, source=pattern.source.own)
     if isinstance(pattern, Written):
         return replace(pattern, parts=pattern.parts[: pattern.own])
     return with_children(pattern, with_own_readings)

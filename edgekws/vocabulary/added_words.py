@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..decoder.graph import Role
 from ..decoder.word_model import WordModel, drawn_out, unknown_word
+from ..text.codes import longer_codes
 from ..text.neighbours import Neighbours
 from ..text.pronouncing import written_ipa
 from ..text.rivals import UNKNOWN_WORD, Rivals, rivals_of
@@ -62,6 +63,7 @@ def added_words(parts: Parts, settings: Settings, enrolled: Mapping[str, object]
         return AddedWords()
     small = small_words_of(language.code) or SmallWords()
     rivals = rivals_of(settings.phrases, settings.places, language, small)
+    rivals = replace(rivals, numbers=[*longer_codes(settings.phrases), *rivals.numbers])
     texts = {key_of(word): word for name in ROLES for word in getattr(small, name)}
     texts |= {word: word for word in rivals.words if word not in settings.places and word not in enrolled}
     linked = replace(settings, typed_words=(), respellings={}, joined_words=frozenset(texts.values()))

@@ -7,11 +7,13 @@ from collections.abc import Iterator, Mapping
 from ..base.errors import InputError
 from ..base.names import suggestion
 from ..base.yaml_nodes import Node
+from ..text import built_in
 from ..text.grammar import Phrase
 from ..text.lexicon import Lexicon
 from ..text.lists import Reading, Values, one_way, range_readings, readings
 from ..text.numbers import numbers_in
 from ..text.patterns import MAX_NESTING, MAX_VALUE_LENGTH, check_phrase, parse_pattern
+from ..text.sums import summed_slot
 from ..text.tree import Choice, Pattern, Repeat, Series, Slot, SlotList, Written, forms_in, walk
 from .list_entries import ListReader
 
@@ -44,6 +46,7 @@ class Definitions:
         self._rules = {key.name(): entry for key, entry in named(rules)}
         self._read: dict[str, SlotList | Pattern] = {}
         self._as_lists: dict[str, SlotList] = {}
+        self._summed: dict[tuple[str, str], Pattern] = {}
         self._reading: list[str] = []
         self._numbers, self._readings = set[str](), 0
         self.reader = ListReader(lexicon)
@@ -57,7 +60,14 @@ class Definitions:
                 sketch.find(name)
 
     def __contains__(self, name: str) -> bool:
-        return name in self._lists or name in self._rules
+        return name in self._lists or name in self._rules or name in built_in.NAMES
+
+    def summed(self, name: str, slot: str) -> Pattern | None:
+        if name not in built_in.SUMMED or name in self._lists or name in self._rules:
+            return None
+        if (name, slot) not in self._summed:
+            self._summed[name, slot] = summed_slot(name, slot, self._lexicon)
+        return self._summed[name, slot]
 
     def find(self, name: str) -> SlotList | Pattern:
         if name not in self._read:
@@ -81,7 +91,7 @@ class Definitions:
             check_phrase(found)
             values = Values()
             values.add(self._spelled_out(found))
-            self._as_lists[name] = SlotList(values.by_words(), _has_numbers(found), tuple(forms_in(found)))
+            self._as_lists[name] = values.as_list(_has_numbers(found), forms_in(found))
         return self._as_lists[name]
 
     def pattern(self, wording: Node, subject: str = "") -> Pattern:
@@ -97,9 +107,14 @@ class Definitions:
                 raise self._rules[name].key_error(f"the rule {name!r} is empty; write its words after the colon")
             return Choice(tuple(map(self.pattern, self.reader.wordings(self._rules[name]))))
         if found := self._range(name):
-            return SlotList({each.words: each.value for each in reversed(found)}, has_numbers=True)
+            (values := Values()).add(found)
+            return values.as_list(has_numbers=True)
+        if name in built_in.LISTED:
+            return built_in.built_in_list(name, self._lexicon)
         where = "under 'slots', and no such rule" if self._rules else "under 'slots'"
-        raise InputError(f"there is no list {name!r} {where}{suggestion(name, [*self._lists, *self._rules])}")
+        raise InputError(
+            f"there is no list {name!r} {where}{suggestion(name, [*self._lists, *self._rules, *built_in.NAMES])}"
+        )
 
     def _list(self, node: Node) -> SlotList:
         values, texts, has_numbers, forms = Values(), set(), False, list[Written]()
@@ -121,9 +136,9 @@ class Definitions:
                     twice = f"{' '.join(own.words)!r} is in this list twice"
                     raise said.error(f"{twice}, as {first.value!r} and {own.value!r}")
                 values.add([each])
-        if not (by_words := values.by_words()):
+        if not (found_list := values.as_list(has_numbers, forms)).values:
             raise node.key_error("this list is empty; give it commands, as in [red, green] or {one: 1, two: 2}")
-        return SlotList(by_words, has_numbers, tuple(dict.fromkeys(forms)))
+        return found_list
 
     def entry(self, text: str) -> tuple[list[Reading], Pattern | None]:
         """Its readings, and its pattern unless it is a range."""

@@ -11,6 +11,7 @@ from ..base.errors import InputError
 from ..base.names import suggestion
 from ..base.yaml_nodes import Node, read_text, read_yaml
 from ..decoder.graph import Graph
+from ..text import codes
 from ..text.grammar import Phrase, compile_phrases
 from ..text.languages import Language, language_of
 from ..text.lexicon import MAX_TYPED_WORDS, Lexicon
@@ -94,6 +95,7 @@ def parse_settings(root: Node, entries: Mapping[str, Entry], folder: Path | None
         language=lexicon.language,
         typed_words=_typed_words(places, lexicon),
         places=places,
+        pause_seconds=usual_pause(phrases),
         respellings=dict(_respellings(sections["pronounce"], lexicon, Lexicon(places, lexicon.language))),
     )
     if sections["pause"].value != "":
@@ -113,6 +115,10 @@ def parse_settings(root: Node, entries: Mapping[str, Entry], folder: Path | None
     mqtt = None if sections["mqtt"].value == "" else parse_mqtt(sections["mqtt"])
     actions = parse_actions(sections["actions"], slots, mqtt is not None)
     return replace(settings, actions=actions, mqtt=mqtt, joined_words=graph.joined_words)
+
+
+def usual_pause(phrases: Sequence[Phrase]) -> float:
+    return codes.PAUSE_SECONDS if any(codes.codes_in(phrases)) else PAUSE_SECONDS
 
 
 def _lexicon(sections: Mapping[str, Node], entries: Mapping[str, Entry], folder: Path | None) -> Lexicon:

@@ -3,7 +3,8 @@
 #   mkdir oven && cp examples/oven/settings.yaml oven
 #   edgekws listen oven
 #
-# Say "hello oven", and then "bake at two hundred degrees for twenty five minutes".
+# Say "hello oven", and then "bake at two hundred degrees for twenty five minutes",
+# or "set a timer for an hour and a half".
 language: en
 wake: hello oven
 
@@ -18,6 +19,7 @@ slots:
 phrases:
   cook: <program> (at <degrees> degrees & [for <minutes> [minutes]])
   door: (open <locked=no> | secure <locked=yes>) the door
+  timer: set (a | the) timer (for | to) <duration>
   stop: stop (cooking | the oven)
 
 actions:  # put the oven's own control program in place of echo
@@ -25,5 +27,7 @@ actions:  # put the oven's own control program in place of echo
     - run: [echo, heating, "{program}", "{degrees}", "{minutes}"]
   door:
     - run: [echo, locked, "{locked}"]
+  timer:
+    - run: [echo, ringing in, "{duration}", seconds]
   stop:
     - run: [echo, stopped]

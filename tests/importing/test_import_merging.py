@@ -62,6 +62,13 @@ def test_settings_that_cannot_take_it_are_left_alone(tmp_path, own, error):
     assert path.read_text() == own
 
 
+def test_an_imported_list_does_not_replace_a_built_in_slot_that_is_in_use(tmp_path):
+    with_settings(tmp_path, "language: en\nphrases:\n  dial: dial <digit>\n")
+    grammar = imported(tmp_path, "[Ring]\nring (thumb | toe){digit}\n")
+    assert grammar.meanings("dial two") == [("dial", {"digit": "2"})]
+    assert grammar.meanings("ring toe") == [("Ring", {"digit": "toe"})]
+
+
 def test_the_first_intent_keeps_a_shared_sentence(tmp_path):
     grammar = imported(tmp_path, "[Stop]\nstop [it]\n[Pause]\n(stop | pause){how} it\n[Halt]\nstop\n")
     assert grammar.meanings("stop it") == [("Stop", {})]

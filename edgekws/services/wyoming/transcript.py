@@ -5,6 +5,7 @@ import re
 from ...base.detection import Detection
 from ...text.lists import sentences
 from ...text.numbers import read_number
+from ...text.short_numbers import read_short
 from ...text.tree import Written, forms_in, walk
 from ...vocabulary.settings import Settings
 
@@ -16,7 +17,8 @@ def transcript_of(detection: Detection, settings: Settings) -> str:
     words = list(detection.words)
     if language := settings.language:
         numbers = [number for value in detection.slots.values() for number in NUMBER.findall(value)]
-        readings = [(list(said), at) for at, number in enumerate(numbers) for said in read_number(number, language)]
+        ways = [(*read_number(number, language), *read_short(number, language)) for number in numbers]
+        readings = [(list(said), at) for at, each in enumerate(ways) for said in each]
         values = " ".join(detection.slots.values())
         for pattern in (phrase.pattern for phrase in settings.phrases if phrase.command == detection.command):
             own = [part for part in walk(pattern) if isinstance(part, Written)]
