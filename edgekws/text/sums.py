@@ -20,14 +20,12 @@ from .tree import (
     Repeat,
     Slot,
     SlotList,
-    Weighted,
     Word,
     children,
     with_children,
 )
 
 HALF_DAY = 12  # hours
-LATE_WEIGHT = 0.5  # of an hour above twelve, so that "twenty to ten" is not 22:10
 
 Amounts = Mapping[tuple[str, ...], int]  # by the words that are said
 
@@ -39,6 +37,7 @@ def summed_slot(name: str, slot: str, lexicon: Lexicon) -> Pattern:
     ways: list[Pattern] = []
     for role, lead in (("hour", 0), ("next", 1)):
         for shifts, hours in _alike_hours(section["parts"], lead).items():
+            hours = {said: minutes for said, minutes in hours.items() if said not in section.get("without", ())}
             parts = _Parts(section, slot, CLOCK, lexicon, role, hours, dict(zip(section["parts"], shifts, strict=True)))
             ways += (way for way in map(parts.pattern, section["ways"]) if way not in (NEVER, *ways))
     return Choice(tuple(ways))
@@ -98,8 +97,7 @@ class _Parts:
             span, _, factor = name.partition("*")
             amounts = {int(number): int(number) * int(factor or 1) for number in numbers_in(span) or ()}
         readings = range_readings(list(map(str, amounts)), self._lexicon)
-        found = self._adding({_run_together(each.words, suffix): amounts[int(each.value)] for each in readings})
-        return Weighted(found, LATE_WEIGHT) if name == "hour" and 2 * HALF_DAY in amounts else found
+        return self._adding({_run_together(each.words, suffix): amounts[int(each.value)] for each in readings})
 
     def _said(self, text: str) -> Iterator[tuple[str, ...]]:
         return (words for words, _ in sentences(parse_pattern(text, self._lexicon, self)))

@@ -22,7 +22,7 @@ SAID = {
         eleven at night=23:00; half past twelve in the afternoon=12:30; a quarter to one=12:45;
         quarter to one in the morning=00:45; ten to twelve in the morning=11:50; five to midnight=23:55;
         twenty five minutes past three P.M=15:25; twenty one fifteen=21:15; oh seven hundred=07:00;
-        twenty one minutes to nine=08:39; six five=; seven sixty=""",
+        twenty one minutes to nine=08:39; twenty two thirty=22:30; twenty two ten=; six five=; seven sixty=""",
     ("en", "yes_no"): "yes please=yes; that's correct=yes; that's not correct=no; no thank you=no; of course not=no",
     ("en", "ordinal"): "third=3; twenty first=21",
     ("en", "weekday"): "Monday=monday; Sunday=sunday",
