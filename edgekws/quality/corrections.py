@@ -1,6 +1,7 @@
 """Make a correction of a detection, and keep it only if it silences nothing that was heard before."""
 
 import copy
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -46,7 +47,8 @@ def correct(parts: Parts, detection: Detection, is_right: bool, threshold: float
     after = snapshot_at(draft, correction.add_to(index.copy()))
     at_risk = [*detection.words, *_commands_like([correction.name], after)]
     samples = _surely_heard(parts, before, samples_of(parts, index, before, at_risk, detection.words), threshold)
-    if lost := _lost(draft, after, samples, threshold):
+    lost = _lost(draft, after, samples, threshold)
+    if lost := _in_most_voices(lost, samples) if is_right else lost:
         advice = "" if is_right else "; it sounds too much like the real thing"
         return Outcome(None, [f"this correction was not kept, as it would silence {_listed(lost)}{advice}"])
     warnings = keep(parts, correction)
@@ -66,12 +68,13 @@ def harmful_corrections(parts: Parts, threshold: float) -> Iterator[Finding]:
     before, after = snapshot_at(parts, plain), snapshot_at(parts, index)
     unwanted = [name for name, entry in index.entries.items() if entry.counter_example]
     samples = _surely_heard(parts, before, samples_of(parts, index, before, _commands_like(unwanted, after)), threshold)
-    if not (samples := _lost(parts, after, samples, threshold)):
+    if not (at_risk := _lost(parts, after, samples, threshold)):
         return
     suspects = [(name, replace(plain, confirmed={name: entry})) for name, entry in index.confirmed.items()]
     suspects += [(name, replace(plain, entries=plain.entries | {name: index.entries[name]})) for name in unwanted]
     for name, with_it in suspects:
-        if lost := _lost(parts, snapshot_at(parts, with_it), samples, threshold):
+        lost = _lost(parts, snapshot_at(parts, with_it), at_risk, threshold)
+        if lost := _in_most_voices(lost, samples) if with_it.confirmed else lost:
             kind = "confirmed speech" if with_it.confirmed else "counter-example"
             problem = f"the {kind} {name!r} silences {_listed(lost)}"
             yield Finding("harmful_correction", lost[0].command, problem, "remove it", other=name)
@@ -85,6 +88,8 @@ def _commands_like(names: Sequence[str], snapshot: Snapshot) -> list[str]:
 def _confirmation(parts: Parts, snapshot: Snapshot, detection: Detection, clip: np.ndarray) -> Correction:
     words = detection.words
     for word in words:
+        if word not in snapshot.words and word in snapshot.added.words:
+            raise InputError("a part of this is not in the grammar; add it there, and say it again")
         if word not in snapshot.words:
             raise InputError(f"{word!r} is no longer in the vocabulary; say it again")
     if len(words) > 1:
@@ -118,6 +123,12 @@ def _surely_heard(parts: Parts, snapshot: Snapshot, samples: Sequence[Sample], t
 def _lost(parts: Parts, snapshot: Snapshot, samples: Sequence[Sample], threshold: float) -> list[Sample]:
     scores = scores_of(parts, snapshot, samples, threshold)
     return [sample for sample, score in zip(samples, scores, strict=True) if not score]
+
+
+def _in_most_voices(lost: Sequence[Sample], tried: Sequence[Sample]) -> list[Sample]:
+    """Teaching a word moves every sentence a little, and so may cost one of them a synthetic voice."""
+    lost_counts, counts = (Counter(sample.label for sample in each) for each in (lost, tried))
+    return [sample for sample in lost if 2 * lost_counts[sample.label] > counts[sample.label]]
 
 
 def _listed(samples: Sequence[Sample]) -> str:

@@ -49,11 +49,11 @@ def scores_of(parts: Parts, snapshot: Snapshot, samples: Sequence[Sample], thres
     """With which each is rightly reported, or else 0. A take is heard by a word model that was built without it."""
     scores = [0.0] * len(samples)
     for turn in {sample.turn for sample in samples}:
-        words, due = dict(snapshot.words), {at: each for at, each in enumerate(samples) if each.turn == turn}
+        words, due = {}, {at: each for at, each in enumerate(samples) if each.turn == turn}
         for name, take in ((each.entry, each.take) for each in due.values() if each.entry):
             if rest := tuple(other for other in snapshot.entries[name].takes if other.id != take):
                 words[name] = build_word(parts, name, Entry(rest), {}, snapshot.spellings.get(name))
-        bench = Bench(replace(snapshot, words=words), threshold, "auto")
+        bench = Bench(snapshot.with_words(words), threshold, "auto")
         for at, sample in due.items():
             for found in bench.hear_clip(sample.clip).reported:
                 if (found.command, found.slots) == (sample.command, sample.slots):

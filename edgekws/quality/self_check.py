@@ -55,7 +55,8 @@ def check_vocabulary(vocabulary: Vocabulary, threshold: float, backend: str) -> 
     # Without the phrases, each enrolled word is a command, and is tested as one.
     thresholds = {name: own for name, own in snapshot.settings.thresholds.items() if name in snapshot.entries}
     words = {name: snapshot.words[name] for name in snapshot.entries}
-    snapshot = replace(snapshot, words=words, settings=Settings(thresholds=thresholds))
+    unwanted = {name: each for name, each in snapshot.counter_examples.items() if words.keys() >= {*each.resembles}}
+    snapshot = replace(snapshot, words=words, settings=Settings(thresholds=thresholds), counter_examples=unwanted)
     spoken = {name: _spoken_takes(entry) for name, entry in snapshot.entries.items() if not entry.counter_example}
     results = {name: CommandResult(name, len(takes)) for name, takes in spoken.items()}
     trials = list(_leave_out(parts, snapshot, spoken, threshold, backend))
@@ -86,7 +87,7 @@ def _leave_out(
 ) -> Iterator[_Trial]:
     rounds = min(MAX_ROUNDS, max(map(len, spoken.values()), default=0))
     for round_number in range(rounds):
-        words, left_out = dict(snapshot.words), []
+        words, left_out = {}, []
         for name, takes in spoken.items():
             held = dict(list(takes.items())[round_number::rounds])
             identities = {take.id for take in held.values()}
@@ -94,7 +95,7 @@ def _leave_out(
             if held and rest:
                 words[name] = build_word(parts, name, Entry(rest), {}, snapshot.spellings.get(name))
                 left_out += [(name, number, take) for number, take in held.items()]
-        bench = Bench(replace(snapshot, words=words), threshold, backend)
+        bench = Bench(snapshot.with_words(words), threshold, backend)
         for name, number, take in left_out:
             clip = parts.store.clip(take)
             hearing = bench.hear_clip(clip)

@@ -1,13 +1,14 @@
 """A vocabulary as it is at one moment, for a recognizer or an export."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from ..acoustic.model import Model
 from ..base.errors import InputError
 from ..decoder.word_model import WordModel
 from .added_words import AddedWords, added_words
+from .counter_examples import CounterExample, counter_examples_of, narrowed
 from .parts import Parts
 from .settings import FILE_NAME, Settings, sets_language
 from .store import Entry, Index
@@ -25,6 +26,12 @@ class Snapshot:
     settings: Settings
     spellings: dict[str, Spelling] = field(default_factory=dict)  # of the words that the settings add text to
     added: AddedWords = field(default_factory=AddedWords)
+    counter_examples: dict[str, CounterExample] = field(default_factory=dict)  # those that borrow from the other words
+
+    def with_words(self, changed: Mapping[str, WordModel]) -> "Snapshot":
+        words = {**self.words, **changed}
+        borrowing = {name: narrowed(example, words, self.model) for name, example in self.counter_examples.items()}
+        return replace(self, words=words | borrowing)
 
 
 def take_snapshot(parts: Parts) -> Snapshot:
@@ -41,7 +48,9 @@ def snapshot_at(parts: Parts, index: Index) -> Snapshot:
     built = spelled_words(parts, taught, settings, {**added.spellings, **spellings})
     spelled = {word: built[word] for word in spellings}
     words = {name: spelled.get(name) or cached_word(parts, name, taught[name]) for name in index.entries}
-    return Snapshot(parts.model, index.entries, words | spelled, settings, spellings, added.built(built))
+    words |= spelled
+    unwanted = counter_examples_of(parts, taught, spellings, words, settings)
+    return Snapshot(parts.model, index.entries, words, settings, spellings, added.built(built), unwanted).with_words({})
 
 
 def is_empty(parts: Parts) -> bool:

@@ -17,7 +17,8 @@ from edgekws.vocabulary.vocabulary import parts_of
 WAKE = "language: en\nwake: computer\nphrases: {lamp: switch the lamp on}\n"
 DIM = """language: en
 slots: {room: [kitchen, living room], level: 0..100}
-phrases: {dim: set the <room> lights to <level>}
+phrases:
+  dim: set the <room> lights to <level>
 """
 
 
@@ -30,6 +31,29 @@ def typed(folder, settings):
 def hear(vocabulary, *clips, **options):
     recognizer = Recognizer(vocabulary, **options)
     return recognizer.feed(spaced(*clips)) + recognizer.flush()
+
+
+@pytest.mark.parametrize("way", ["reject", "as the last release stored it"])
+def test_a_rejected_sentence_stops_and_those_that_share_its_words_work(tmp_path, way):
+    vocabulary, unwanted, misses = typed(tmp_path, DIM), speak("set the dining room lights to forty two"), []
+    found = hear(vocabulary, unwanted, threshold=0.05, on_near_miss=misses.append) + misses
+    if way == "reject":
+        assert vocabulary.reject(found[0]) == []
+    else:
+        vocabulary.enroll("not “dim” 1", unwanted, counter_example=True)
+    assert hear(vocabulary, unwanted, threshold=0.05) == []
+    wanted = [{"room": room, "level": level} for room in ("kitchen", "living room") for level in ("10", "42")]
+    said = [speak("set the {room} lights to {level}".format(**slots)) for slots in wanted]
+    assert [each.slots for each in hear(vocabulary, *said)] == wanted
+
+
+def test_a_counter_example_follows_a_change_of_the_grammar(tmp_path):
+    vocabulary, unwanted = typed(tmp_path, DIM), speak("set the dining room lights to ten")
+    vocabulary.enroll("no", unwanted, counter_example=True)
+    assert hear(vocabulary, unwanted) == []
+    typed(tmp_path, DIM.replace("living room", "garden"))
+    (found,) = hear(vocabulary, unwanted, speak("set the garden lights to ten"))
+    assert found.slots["room"] == "garden"
 
 
 @pytest.mark.parametrize("way", ["confirm", "enroll"])
@@ -77,6 +101,13 @@ def test_a_confirmed_sentence_teaches_its_words_and_adds_no_command(tmp_path):
     typed(tmp_path, DIM).undo(detection)
     assert hear(vocabulary, other, threshold=0.01) == [before]
     assert json.loads((tmp_path / "vocabulary.json").read_bytes())["format"] == 1 and not any(tmp_path.glob("takes/*"))
+
+
+def test_a_sentence_that_was_well_heard_can_be_confirmed(tmp_path):
+    vocabulary = typed(
+        tmp_path, DIM.replace("the <room> lights to <level>", "[the] <room> lights to <level> [percent]")
+    )
+    assert vocabulary.confirm(hear(vocabulary, speak("set the kitchen lights to forty two"))[0]) == []
 
 
 def test_a_vocabulary_of_format_3_opens_with_its_confirmed_speech(tmp_path):
