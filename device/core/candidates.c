@@ -49,11 +49,11 @@ static int64_t overrun_cost(const EkwsCandidates *candidates, const EkwsHistory 
   return (later->end - earlier->end) * speech * OVERRUN_COST / EKWS_ONE;
 }
 
-/* Whether `longer` is the shorter candidate with more words, and `next` can follow the shorter one. */
+/* Whether `longer` is the shorter candidate with more words, and `next` can follow the shorter one, in time. */
 static int could_split(const EkwsCandidates *candidates, const EkwsCandidate *longer, const EkwsCandidate *next) {
   const EkwsCandidate *shorter = &candidates->shorter;
   return shorter->path.word_count && shorter->end < longer->end && overlaps(shorter, longer) &&
-         !overlaps(shorter, next);
+         !overlaps(shorter, next) && next->end - shorter->end <= EKWS_MAX_WAIT;
 }
 
 /* The last words of a candidate that gives way may have been poor themselves. The one before it is then kept. */

@@ -8,6 +8,8 @@
 #define MEANING_FACTOR 40503u   /* 2^16 over the golden ratio, which spreads a hash well */
 #define CLOSE_RIVAL (2 * EKWS_ONE) /* an arrival further behind the best token is not compared with earlier ones */
 #define FIRST_STATES 8          /* of a word, in which a token may still meet one that finished the last word later */
+#define MOST_ASIDES 2           /* in a row */
+#define SHORTEST_BREAK 15       /* frames of silence that end all phrases; a shorter one may be inside a word */
 #define PAUSE_HEAD 22           /* frames of a long pause that are searched: more than end a breath */
 #define PAUSE_TAIL 8            /* and those before it becomes too long */
 
@@ -231,10 +233,20 @@ static void fill_costs(EkwsDecoder *decoder, EkwsCosts costs, const EkwsArc *arc
     for (int state = 0; state < count; state++) decoder->costs[state] = decoder->unknown_cost;
 }
 
+/* Else a sentence that was broken off could carry its good cost on from filler to filler, and take the next one's end. */
+static int fits_as_aside(const EkwsDecoder *decoder, const EkwsToken *token, const EkwsArc *arc) {
+  int in_a_row = 1, link = token->link;
+  if (link < 0 || token->cost >= decoder->links[link].cost + arc->cost) return 0;
+  for (; link >= 0 && ekws_is_aside(&decoder->graph.arcs[decoder->links[link].arc]); link = decoder->links[link].previous)
+    in_a_row++;
+  return in_a_row <= MOST_ASIDES;
+}
+
 static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t reward, int32_t stay_ceiling) {
   const EkwsGraph *graph = &decoder->graph;
   /* The second beam spares a token that began long after the best one: it may be a new try at the same sentence. */
   int32_t word_limit = decoder->best_cost + second_beam(decoder), *start = make_room(decoder);
+  int is_broken_off = !decoder->pause_left && decoder->max_pause >= SHORTEST_BREAK;
   EkwsStep step = {.stride = decoder->capacity, .costs = decoder->costs, .reward = reward,
                    .skip_cost = decoder->skip_cost, .stay_ceiling = stay_ceiling, .beam = decoder->beam,
                    .least_age = is_crowded(decoder) ? 0 : decoder->best_age / 2,
@@ -249,7 +261,7 @@ static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t rewar
     step.stay_costs = graph->stay_costs + chain->first_state;
     step.limit = arc->from ? word_limit : decoder->beam;
     step.planes = arc->from ? EKWS_PLANES : EKWS_FIRST_WORD_PLANES;
-    step.max_age = arc->max_age;
+    step.max_age = arc->from && is_broken_off ? decoder->max_pause : arc->max_age;
     step.reach = decoder->reach[index];
     step.top = step.reach + 2 < chain->state_count ? step.reach + 2 : chain->state_count;
     int room = (int)(step.before - step.after) & -EKWS_COST_STEP, reach = 0;
@@ -270,7 +282,7 @@ static void pass_along_arcs(EkwsDecoder *decoder, EkwsCosts costs, int32_t rewar
     if (reach < chain->state_count) continue;
     EkwsToken last = fresh;
     ekws_read_token(&last, step.after - 1, step.stride, step.planes);
-    arrive(decoder, &last, index);
+    if (!ekws_is_aside(arc) || fits_as_aside(decoder, &last, arc)) arrive(decoder, &last, index);
   }
   decoder->first = (int)(start - decoder->tokens);
   decoder->token_count = (int)(step.after - start);

@@ -73,7 +73,8 @@ def fit_commands(outcomes: list[Outcome], settings: dict[str, Any], sentences: b
 
 def report(outcomes: list[Outcome]) -> dict[str, float]:
     """Percent of what was said that was reported, and alarms an hour."""
-    said, reported = (sum((getattr(o, name) for o in outcomes), Counter()) for name in ("said", "reported"))
+    said = sum((outcome.said for outcome in outcomes), Counter[tuple[str, str]]())
+    reported = sum((outcome.reported for outcome in outcomes), Counter[tuple[str, str]]())
     figures = {c: 100 * reported[RIGHT, c] / said[RIGHT, c] for c in CONDITIONS if said[RIGHT, c]}
     for kind in (WRONG, OTHER, TWIN, EXTRA, NEGATED):
         if total := sum(said[RIGHT if kind == WRONG else kind, condition] for condition in CONDITIONS):

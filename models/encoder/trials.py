@@ -14,8 +14,8 @@ from edgekws.text.sounds import Pronunciation
 
 from .scenes import CONDITIONS, QUIET, Scene, Studio
 
-# What is said to a vocabulary: a command, something else, nearly a command, a sentence with further words in its breath,
-# or one that a word cancels.
+# What is said to a vocabulary: a command, something else, nearly a command, a sentence with further words in its
+# breath, or one that a word cancels.
 RIGHT, OTHER, TWIN, EXTRA, NEGATED = "right", "other", "twin", "extra", "negated"
 WRONG, ALARM = "wrong", "alarm"  # a false report in place of a right one, and one in the background
 FURTHER_CONDITIONS = 2  # in which each trial is played, besides quiet
