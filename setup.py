@@ -10,6 +10,7 @@ from glob import glob
 from setuptools import Extension, find_packages, setup
 
 MAPPED = ("models", "export", "device")
+FLAGS = ["-O3", "-std=c99", "-fvisibility=hidden"]
 REMEDY = """\
   Debian, Ubuntu, Raspberry Pi OS:  sudo apt install gcc python3-dev
   Fedora:                           sudo dnf install gcc python3-devel
@@ -39,14 +40,23 @@ core = Extension(
     sources=sorted(glob("device/core/*.c") + glob("device/python/*.c")),
     depends=sorted(glob("device/core/*.h") + glob("device/python/*.h")),
     include_dirs=["device/core"],
-    extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-std=c99", "-fvisibility=hidden"],
+    extra_compile_args=[] if sys.platform == "win32" else FLAGS,
+    py_limited_api=True,
+)
+echo = Extension(
+    "edgekws._echo",
+    sources=sorted(glob("device/echo/*.c")),
+    depends=[*sorted(glob("device/echo/*.h")), "device/core/fixed.h"],
+    include_dirs=["device/core"],
+    extra_compile_args=[] if sys.platform == "win32" else [*FLAGS, "-fno-math-errno", "-fno-trapping-math"],
+    libraries=[] if sys.platform == "win32" else ["m"],
     py_limited_api=True,
 )
 mapped = [f"edgekws.{name}" for name in find_packages(include=[f"{folder}*" for folder in MAPPED])]
 setup(
     packages=find_packages(include=["edgekws*"]) + mapped,
     package_dir={"edgekws": "edgekws"} | {f"edgekws.{folder}": folder for folder in MAPPED},
-    ext_modules=[core],
+    ext_modules=[core, echo],
     # Forced, as a core that is left in build/ may have been compiled with other CFLAGS.
     options={"bdist_wheel": {"py_limited_api": "cp311"}, "build_ext": {"force": True}},
 )

@@ -63,7 +63,7 @@ def room_response(rng: np.random.Generator) -> np.ndarray:
     return np.bincount(delays, gains)[: round(ECHO_SECONDS * RATE)]
 
 
-def _reverberated(audio: np.ndarray, response: np.ndarray) -> np.ndarray:
+def reverberated(audio: np.ndarray, response: np.ndarray) -> np.ndarray:
     size = 1 << (len(audio) + len(response)).bit_length()
     heard = np.fft.irfft(np.fft.rfft(audio, size) * np.fft.rfft(response, size))[: len(audio)]
     return heard * (audio.std() / heard.std())
@@ -83,7 +83,7 @@ class Surroundings:
         parts[0] = np.pad(parts[0], (round(LEAD_SECONDS * RATE), 0))
         audio = np.concatenate(parts)
         if condition.in_room:
-            audio = _reverberated(audio, room_response(rng))
+            audio = reverberated(audio, room_response(rng))
         audio = audio + self._noise(len(audio), rng) * 10 ** (-condition.noise_db / 20)
         if condition.talker_db is not None:
             audio += self._talker(len(audio), rng) * 10 ** (-condition.talker_db / 20)

@@ -8,6 +8,7 @@ __all__ = [
     "Detection",
     "EdgeKwsError",
     "Occurrence",
+    "Prompt",
     "Recognizer",
     "Span",
     "Vocabulary",
@@ -18,6 +19,7 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
+    from .audio.echo.prompts import Prompt
     from .base.detection import Detection, Span
     from .base.errors import EdgeKwsError
     from .queries.common import CommonStretch, find_common
@@ -33,6 +35,7 @@ else:
         "Detection": "base.detection",
         "EdgeKwsError": "base.errors",
         "Occurrence": "queries.occurrences",
+        "Prompt": "audio.echo.prompts",
         "Recognizer": "recognition.recognizer",
         "Span": "base.detection",
         "Vocabulary": "vocabulary.vocabulary",

@@ -16,6 +16,7 @@ from ..decoder import tables
 from ..decoder.search_settings import PRIORS, SearchSettings, with_priors
 from ..decoder.verifier import Verifier
 from ..decoder.word_model import Chain, WordModel
+from ..features.log_mel import FRAME
 from .bundle import DEFAULT, MANIFEST, Bundle
 
 if TYPE_CHECKING:
@@ -35,6 +36,12 @@ class Stream:
     feed: Callable[[np.ndarray], bytes]  # 16 kHz int16 samples to packed events
     reset: Callable[[], None]  # of what runs outside the core
     tail_frames: int  # of silence that must follow the audio before all of it has been searched
+
+    def feed_last(self, pcm: np.ndarray) -> bytes:
+        """As `feed`, with all that is still pending. The frames then count anew."""
+        events = self.feed(np.pad(pcm, (0, self.tail_frames * FRAME))) + self.core.finish()
+        self.reset()
+        return events
 
 
 class Model(Protocol):

@@ -43,7 +43,7 @@ def one_channel(audio: np.ndarray, channel: int) -> np.ndarray:
     return columns[:, min(channel, columns.shape[1]) - 1]
 
 
-def _speech_levels(audio: np.ndarray, rate: int) -> np.ndarray:
+def speech_levels(audio: np.ndarray, rate: int) -> np.ndarray:
     """In dB, (blocks, channels)."""
     size = rate // BLOCKS_A_SECOND
     blocks = audio[: len(audio) // size * size].reshape(-1, size, audio.shape[1])
@@ -66,7 +66,7 @@ def voice_channel(audio: np.ndarray, rate: int) -> int:
     if audio.shape[1] == 1 or not len(audio):
         return 1
     parts = np.split(audio, range(step := rate // BLOCKS_A_SECOND * HISTORY_BLOCKS, len(audio), step))
-    levels = np.concatenate([_speech_levels(part, rate) for part in parts])
+    levels = np.concatenate([speech_levels(part, rate) for part in parts])
     if len(levels) < 2 * SOUND_BLOCKS:
         return int(audio.var(axis=0).argmax()) + 1
     held = np.lib.stride_tricks.sliding_window_view(levels, 2 * SOUND_BLOCKS, axis=0).min(axis=2)
@@ -89,7 +89,7 @@ class VoiceFollower:
 
     def push(self, audio: np.ndarray) -> np.ndarray:
         audio, choices = np.concatenate([self._pending, audio]), []
-        for levels in _speech_levels(audio[self._held * self._block :], self._rate):
+        for levels in speech_levels(audio[self._held * self._block :], self._rate):
             waiting, is_in_doubt = self._held + 1, self._choose(levels)
             self._blocks += 1
             # The delay grows by every second block, so that the audio never seems to stall.
@@ -97,6 +97,10 @@ class VoiceFollower:
             choices += [self._chosen] * (waiting - self._held)
         self._pending = audio[len(choices) * self._block :].copy()
         return audio[np.arange(len(choices) * self._block), np.repeat(np.array(choices, int), self._block)]
+
+    @property
+    def chosen(self) -> int:
+        return self._chosen
 
     def rest(self) -> np.ndarray:
         return self._pending[:, self._chosen]

@@ -71,9 +71,9 @@ class Converter:
     which resampling would hide. With `listens` it logs all overload, and restores clipped peaks.
     """
 
-    def __init__(self, rate: int, channel: int | None = None, *, listens: bool = False) -> None:
+    def __init__(self, rate: int, channel: int | None = None, *, listens: bool = False, warns: bool = True) -> None:
         self.rate, self.channel = check_rate(rate), check_channel(channel)
-        self._overload = OverloadWatch(self.rate, listens) if listens or self.rate != RATE else None
+        self._overload = OverloadWatch(self.rate, listens) if warns and (listens or self.rate != RATE) else None
         self._listens = listens
         self.reset()
 
@@ -88,11 +88,17 @@ class Converter:
             audio = np.ascontiguousarray(one_channel(audio, self.channel))
         elif self._mixer or audio.ndim == 2:
             audio = self._to_mono(audio if audio.ndim == 2 else audio[:, None])
+        peak = peak_of(audio) if self._overload or self._declipper else 0.0
         if self._overload:
-            self._overload.push(audio, peak := peak_of(audio))
-            if self._declipper:
-                audio = self._declipper.push(audio, peak)
+            self._overload.push(audio, peak)
+        if self._declipper:
+            audio = self._declipper.push(audio, peak)
         return self._resampler.resample_chunk(audio) if self._resampler else audio
+
+    @property
+    def followed(self) -> int | None:
+        """The index of the channel that it has chosen among several."""
+        return self._mixer.chosen if self._mixer else None
 
     def finish(self) -> np.ndarray:
         rest = self._mixer.rest() if self._mixer else np.zeros(0, np.float32)

@@ -14,6 +14,8 @@ import numpy as np
 from ..base.errors import InputError
 from . import containers, pcm_stream
 from .conversion import RATE, Converter, check_rate, to_clip, to_float
+from .echo.converter import EchoConverter
+from .echo.playback import Playback
 from .levels import level_db
 from .raw_formats import DEFAULT_FORMAT, FORMATS, PADDED_FORMAT, FormatWatch
 
@@ -32,9 +34,25 @@ class _CutOff(InputError):
 
 def read_clip(path: PathLike, max_seconds: float, channel: int | None = None) -> np.ndarray:
     """A whole file as 16 kHz mono float32. Errors name the file."""
+    with naming(path):
+        audio, rate, cut_off = _read(path, max_seconds)
+        clip = to_clip(audio, rate, channel)
+        # A recorder that was stopped early leaves the same header as a broken copy, but it stops in a pause.
+        if cut_off and level_db(clip[-RATE // 10 :]) > level_db(clip) - QUIET_END_DB:
+            raise cut_off
+        return clip
+
+
+def read_whole(path: PathLike, max_seconds: float) -> tuple[np.ndarray, int]:
+    """All that a file holds, as (samples, channels), and its rate."""
+    with naming(path):
+        return _read(path, max_seconds)[:2]
+
+
+def _read(path: PathLike, max_seconds: float) -> tuple[np.ndarray, int, _CutOff | None]:
     parts: list[np.ndarray] = []
     rate, length, cut_off = RATE, 0, None
-    with _naming(path), contextlib.closing(_file_blocks(path)) as blocks:
+    with contextlib.closing(_file_blocks(path)) as blocks:
         try:
             for block_rate, block in blocks:
                 if parts and (block_rate, block.shape[1]) != (rate, parts[0].shape[1]):
@@ -45,13 +63,9 @@ def read_clip(path: PathLike, max_seconds: float, channel: int | None = None) ->
                 parts.append(to_float(block))
         except _CutOff as error:
             cut_off = error
-        if not parts:
-            raise cut_off or InputError("it holds no audio")
-        clip = to_clip(np.concatenate(parts), rate, channel)
-        # A recorder that was stopped early leaves the same header as a broken copy, but it stops in a pause.
-        if cut_off and level_db(clip[-RATE // 10 :]) > level_db(clip) - QUIET_END_DB:
-            raise cut_off
-        return clip
+    if not parts:
+        raise cut_off or InputError("it holds no audio")
+    return np.concatenate(parts), rate, cut_off
 
 
 def read_blocks(path: PathLike, channel: int | None = None) -> Generator[np.ndarray, None, None]:
@@ -90,15 +104,17 @@ def pipe_blocks(pipe: IO[bytes], name: str, raw: pcm_stream.Layout) -> Blocks:
         yield from pcm_stream.raw_blocks(source, raw, watch=FormatWatch(name, raw.format, raw.channels).push)
 
 
-def converted(blocks: Blocks, name: str, channel: int | None = None) -> Generator[np.ndarray, None, None]:
-    """Blocks to 16 kHz mono float32. Errors begin with `name`."""
-    converter = None
-    with _naming(name), contextlib.closing(blocks):
+def converted(
+    blocks: Blocks, name: str, channel: int | None = None, playback: Playback | None = None
+) -> Generator[np.ndarray, None, None]:
+    """Blocks to 16 kHz mono float32, less the echo of a playback. Errors begin with `name`."""
+    converter: Converter | EchoConverter | None = None
+    with naming(name), contextlib.closing(blocks):
         for rate, block in blocks:
             if converter and converter.rate != rate:
                 yield converter.finish()
                 converter = None
-            converter = converter or Converter(rate, channel)
+            converter = converter or (EchoConverter(rate, channel, playback) if playback else Converter(rate, channel))
             yield converter.push(to_float(block))
         if not converter:
             raise InputError("it holds no audio")
@@ -114,7 +130,7 @@ def looks_like_audio(path: Path) -> bool:
 
 
 @contextlib.contextmanager
-def _naming(name: PathLike) -> Iterator[None]:
+def naming(name: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -16,7 +16,8 @@ import numpy as np
 from ..base.errors import EdgeKwsError, InputError
 from ..base.names import suggestion
 from .channels import check_channel
-from .conversion import Converter
+from .echo.converter import EchoConverter
+from .echo.playback import Playback
 
 BLOCK_SECONDS = 0.04  # shorter blocks cost more wake-ups, and longer ones add delay
 QUEUE_SECONDS = 2.0  # older audio is dropped: a late command is worse than a lost one
@@ -44,7 +45,7 @@ class Device:
     default: bool
 
 
-def _portaudio() -> ModuleType:
+def load_portaudio() -> ModuleType:
     try:
         import sounddevice
     except Exception as error:  # importing starts PortAudio, which fails with an error type of its own
@@ -55,7 +56,7 @@ def _portaudio() -> ModuleType:
 
 
 def input_devices() -> list[Device]:
-    portaudio = _portaudio()
+    portaudio = load_portaudio()
     try:
         devices, default = portaudio.query_devices(), portaudio.default.device[0]
     except portaudio.PortAudioError as error:
@@ -94,7 +95,7 @@ class Microphone:
     chunks are empty. PortAudio's thread only copies blocks into a bounded queue; all else runs in the caller's.
     """
 
-    _open_streams = 0  # in this process; restarting PortAudio would close them
+    open_streams = 0  # in this process; restarting PortAudio would close them
 
     def __init__(
         self,
@@ -102,10 +103,12 @@ class Microphone:
         rate: int | None = None,
         channels: int | None = None,
         channel: int | None = None,
+        playback: Playback | None = None,
     ) -> None:
+        self._playback = playback or Playback()
         self._wanted, self._rate, self._channels, self._channel = device, rate, channels, check_channel(channel)
         self.on_block: Callable[[int, np.ndarray], None] | None = None  # sees the rate, and all the channels
-        self._queue = collections.deque[np.ndarray](maxlen=round(QUEUE_SECONDS / BLOCK_SECONDS))
+        self._queue = collections.deque[tuple[np.ndarray, float]](maxlen=round(QUEUE_SECONDS / BLOCK_SECONDS))
         self._arrived = threading.Event()
         self._stream: Any = None
         self.overflows = self.dropped_blocks = 0
@@ -122,19 +125,28 @@ class Microphone:
         self._close()
 
     def __iter__(self) -> Iterator[np.ndarray]:
-        nothing, waited, retry_after, is_lost = np.zeros(0, np.float32), 0.0, FIRST_RETRY_SECONDS, False
+        for captured in self.captured():
+            if not captured:
+                yield np.zeros(0, np.float32)
+                continue
+            block, moment = captured
+            self._warn_if_muted(block)
+            if self.on_block:
+                self.on_block(self.device_rate, block)
+            if len(chunk := self._converter.push(block, ended_at=moment)):
+                yield chunk
+
+    def captured(self) -> Iterator[tuple[np.ndarray, float] | None]:
+        """The device's own blocks, each with the moment at which it came, and None while none does."""
+        waited, retry_after, is_lost = 0.0, FIRST_RETRY_SECONDS, False
         while True:
             self._arrived.clear()
             if self._queue:
                 if is_lost:
                     logger.info("the microphone %r is back", self.name)
                 waited, retry_after, is_lost = 0.0, FIRST_RETRY_SECONDS, False
-                block = self._queue.popleft()
-                self._warn_of_faults(block)
-                if self.on_block:
-                    self.on_block(self.device_rate, block)
-                if len(chunk := self._converter.push(block)):
-                    yield chunk
+                self._warn_of_losses()
+                yield self._queue.popleft()
             elif not self._arrived.wait(WAIT_SECONDS):
                 waited += WAIT_SECONDS
                 if self._stream and waited >= STALL_SECONDS:
@@ -145,7 +157,7 @@ class Microphone:
                 elif not self._stream and waited >= retry_after:
                     self._reopen()
                     waited, retry_after = 0.0, min(2 * retry_after, LAST_RETRY_SECONDS)
-                yield nothing
+                yield None
 
     def discard(self) -> None:
         """Forget the audio that waits, and that any was dropped, after a deliberate pause in reading."""
@@ -155,14 +167,16 @@ class Microphone:
     def _capture(self, block: np.ndarray, frames: int, times: object, status: Any) -> None:
         self.overflows += bool(status.input_overflow)
         self.dropped_blocks += len(self._queue) == self._queue.maxlen
-        self._queue.append(block.copy())
+        self._queue.append((block.copy(), time.monotonic()))
         self._arrived.set()
 
-    def _warn_of_faults(self, block: np.ndarray) -> None:
+    def _warn_if_muted(self, block: np.ndarray) -> None:
         if self._zeros is not None:
             self._zeros = None if block.any() else self._zeros + 1
             if self._zeros == round(MUTED_SECONDS / BLOCK_SECONDS):
                 logger.warning("the microphone %r is silent; is it muted, or is access to it denied?", self.name)
+
+    def _warn_of_losses(self) -> None:
         counts = self.overflows, self.dropped_blocks
         if counts != self._warned and time.monotonic() >= self._next_warning:
             if counts[0] > self._warned[0]:
@@ -172,17 +186,17 @@ class Microphone:
             self._warned, self._next_warning = counts, time.monotonic() + WARNING_INTERVAL_SECONDS
 
     def _open(self) -> None:
-        portaudio, device = _portaudio(), choose_device(input_devices(), self._wanted)
+        portaudio, device = load_portaudio(), choose_device(input_devices(), self._wanted)
         own_channels = device.channels if device.channels <= MOST_REAL_CHANNELS else 2
         rates = [self._rate] if self._rate else [device.rate, *USUAL_RATES]
         counts = [self._channels] if self._channels else [own_channels, 2, 1]
-        if self._channel:
-            if self._channel > (most := self._channels or device.channels):
-                raise InputError(f"there is no channel {self._channel}; {device.name!r} gives only {most}")
-            counts = [max(count, self._channel) for count in counts]
+        if highest := max((self._channel or 0, *self._playback.channels)):
+            if highest > (most := self._channels or device.channels):
+                raise InputError(f"there is no channel {highest}; {device.name!r} gives only {most}")
+            counts = [max(count, highest) for count in counts]
         refusals = []
         for rate, channels in dict.fromkeys((rate, channels) for rate in rates for channels in counts):
-            self._converter = Converter(rate, self._channel)
+            self._converter = EchoConverter(rate, self._channel, self._playback)
             try:
                 self._stream = portaudio.InputStream(
                     device=device.number,
@@ -192,7 +206,7 @@ class Microphone:
                     blocksize=round(rate * BLOCK_SECONDS),
                     callback=self._capture,
                 )
-                Microphone._open_streams += 1
+                Microphone.open_streams += 1
                 self._stream.start()
             except portaudio.PortAudioError as refusal:
                 self._close()
@@ -203,8 +217,8 @@ class Microphone:
         raise EdgeKwsError(f"cannot open the microphone {device.name!r}; is another program using it? ({refusals[0]})")
 
     def _reopen(self) -> None:
-        portaudio = _portaudio()
-        if not Microphone._open_streams:  # PortAudio looks for devices only when it starts
+        portaudio = load_portaudio()
+        if not Microphone.open_streams:  # PortAudio looks for devices only when it starts
             for step in (portaudio._terminate, portaudio._initialize):
                 with contextlib.suppress(portaudio.PortAudioError):
                     step()
@@ -214,6 +228,6 @@ class Microphone:
     def _close(self) -> None:
         stream, self._stream = self._stream, None
         if stream:
-            Microphone._open_streams -= 1
+            Microphone.open_streams -= 1
             stream.close(ignore_errors=True)
         self._queue.clear()

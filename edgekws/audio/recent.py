@@ -1,21 +1,36 @@
 """A buffer of a stream's latest samples or rows, from which the span of a detection can be read back."""
 
+import threading
+
 import numpy as np
 
 
 class Recent:
-    """The latest chunk of a stream of samples or rows, and at least `kept` of them before it."""
+    """The latest chunk of a stream of samples or rows, and at least `kept` of them before it.
 
-    def __init__(self, kept: int) -> None:
-        self._kept = kept
-        self._items, self._size, self._first = np.zeros(0, np.int16), 0, 0
+    One thread pushes, and any may read.
+    """
+
+    def __init__(self, kept: int, start: int = 0) -> None:
+        self._kept, self._lock = kept, threading.Lock()
+        self._items, self._size, self._first = np.zeros(0, np.int16), 0, start
 
     @property
     def end(self) -> int:
-        """How many have been pushed."""
-        return self._first + self._size
+        """The position after the last."""
+        with self._lock:
+            return self._first + self._size
 
     def push(self, chunk: np.ndarray) -> None:
+        with self._lock:
+            self._append(chunk)
+
+    def between(self, start: int, stop: int) -> np.ndarray:
+        """A copy, counted from the start of the stream. What is no longer kept, or has not come yet, is left out."""
+        with self._lock:
+            return self._items[: self._size][max(0, start - self._first) : max(0, stop - self._first)].copy()
+
+    def _append(self, chunk: np.ndarray) -> None:
         if self._size + len(chunk) > len(self._items):
             older = self._items[max(0, self._size - self._kept) : self._size]
             self._items = np.zeros((len(older) + len(chunk) + self._kept, *chunk.shape[1:]), chunk.dtype)
@@ -25,7 +40,3 @@ class Recent:
         if len(chunk):
             self._items[self._size : self._size + len(chunk)] = chunk
             self._size += len(chunk)
-
-    def between(self, start: int, stop: int) -> np.ndarray:
-        """A copy, counted from the start of the stream. What is no longer kept, or has not come yet, is left out."""
-        return self._items[: self._size][max(0, start - self._first) : max(0, stop - self._first)].copy()

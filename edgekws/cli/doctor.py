@@ -1,7 +1,8 @@
-"""Test the microphone, its level, the back ends and the speed of this machine.
+"""Test the microphone, its level, the loudspeaker's echo, the back ends and the speed of this machine.
 
-Speak during its first three seconds. Each back end is run, and timed with your vocabulary, or else
-with the demo's. The exit status is 1 if the microphone or the default back end does not work.
+Speak during its first three seconds, and keep still during the short sound that it then plays.
+Each back end is run, and timed with your vocabulary, or else with the demo's.
+The exit status is 1 if the microphone or the default back end does not work.
 
 example:
   edgekws doctor
@@ -9,6 +10,7 @@ example:
 """
 
 import argparse
+import contextlib
 import platform
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -16,8 +18,12 @@ from pathlib import Path
 from typing import Any
 
 from ..acoustic.backends import BACKENDS
+from ..audio.conversion import RATE
+from ..audio.echo.playback import Playback
+from ..audio.echo.prompts import Loudspeaker
 from ..base.errors import EdgeKwsError, InputError
 from ..quality.diagnosis import LISTEN_SECONDS, ChannelMeter, measure_level, probe_backend
+from ..quality.echo_check import EchoMeter, trial_sound
 from ..vocabulary.snapshot import take_snapshot
 from ..vocabulary.vocabulary import Vocabulary, parts_of
 from . import inputs
@@ -30,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("vocabulary", metavar="VOCAB", nargs="?", type=Path, help="a vocabulary to time")
     parser.add_argument("--json", action="store_true", help="print one JSON object a check")
     inputs.add_input_arguments(parser)
+    inputs.add_playback_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -54,7 +61,7 @@ def _checks(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     yield {"check": "system", "name": system, "problem": None}
     meter = ChannelMeter()
     try:
-        with inputs.open_input(arguments, meter.push) as source:
+        with inputs.open_with_playback(arguments, Playback(), meter.push) as source:
             note(f"Say something: listening for {LISTEN_SECONDS} seconds.")
             microphone = {"name": source.name} | measure_level(source) | {"channels": meter.levels(arguments.channel)}
     except InputError:
@@ -62,9 +69,30 @@ def _checks(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     except EdgeKwsError as error:
         microphone = {"problem": str(error)}
     yield {"check": "microphone"} | microphone
+    can_be_heard_again = arguments.input is None or (arguments.playback is not None and Path(arguments.input).is_file())
+    if can_be_heard_again and not microphone["problem"]:
+        yield {"check": "echo"} | _echo(arguments)
     for backend in BACKENDS:
         if backend != "auto":
             yield {"check": backend} | probe_backend(backend, arguments.vocabulary)
+
+
+def _echo(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Of a recording, it measures what that and its playback hold."""
+    meter = EchoMeter()
+    try:
+        with inputs.named_playback(arguments) as playback, contextlib.closing(Loudspeaker()) as loudspeaker:
+            if arguments.playback is None:
+                playback.source = loudspeaker.tap.take
+            with inputs.open_with_playback(arguments, playback, meter.push) as source:
+                if arguments.input is None:
+                    note("Keep still: playing a short sound.")
+                    loudspeaker.play(trial_sound(), RATE, None)
+                return meter.measure(source, playback, arguments.channel)
+    except InputError:
+        raise
+    except EdgeKwsError as error:
+        return {"problem": str(error)}
 
 
 def _levels(result: dict[str, Any]) -> str:
@@ -77,6 +105,8 @@ def _verdict(result: dict[str, Any]) -> str:
         return f"{'FAILED' if result['check'] in NEEDED else 'not usable (optional)'}: {name}{result['problem']}"
     if factor := result.get("real_time_factor"):
         return f"ok: real-time factor {factor:.4f} ({factor:.2%} of one core)"
+    if "delay_ms" in result:
+        return f"ok: a delay of {result['delay_ms']} ms, and {result['removed_db']:.0f} dB are removed"
     if "loud_db" in result:
         advice = f"; {result['advice']}" if result["advice"] else ""
         return f"ok: {result['name']}, {_levels(result)}{advice}"

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import functools
 import os
 import stat
 import sys
@@ -14,6 +15,7 @@ import numpy as np
 from ..acoustic.backends import BACKENDS
 from ..audio.channels import MAX_CHANNELS, check_channel
 from ..audio.conversion import RATE, check_rate
+from ..audio.echo.playback import Playback
 from ..audio.files import Blocks, converted, file_blocks, pipe_blocks
 from ..audio.microphone import Microphone
 from ..audio.pcm_stream import Layout
@@ -93,8 +95,39 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_playback_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what the loudspeaker plays, so that its echo is cancelled")
+    add = functools.partial(group.add_mutually_exclusive_group().add_argument, dest="playback")
+    add("--playback-channel", type=_channels, metavar="N[,N]", help="a channel of the input, from 1, or two for stereo")
+    add("--playback-device", metavar="NAME", help="a second device; `monitor` is what PulseAudio or PipeWire plays")
+    add("--playback-file", type=Path, metavar="FILE", help="a recording or a named pipe that begins with the input")
+
+
+def _channels(text: str) -> list[int]:
+    try:
+        return [int(number) for number in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number such as 6, or two such as 5,6, not {text!r}") from None
+
+
+def named_playback(arguments: argparse.Namespace) -> contextlib.AbstractContextManager[Playback]:
+    if (named := getattr(arguments, "playback", None)) is None:
+        return contextlib.nullcontext(Playback())
+    from ..audio.echo.sources import open_playback
+
+    return open_playback(named, is_live=arguments.input is None)
+
+
 @contextlib.contextmanager
-def open_input(arguments: argparse.Namespace, on_block: OnBlock | None = None) -> Iterator[Input]:
+def open_input(arguments: argparse.Namespace) -> Iterator[Input]:
+    with named_playback(arguments) as playback, open_with_playback(arguments, playback) as source:
+        yield source
+
+
+@contextlib.contextmanager
+def open_with_playback(
+    arguments: argparse.Namespace, playback: Playback, on_block: OnBlock | None = None
+) -> Iterator[Input]:
     """`on_block` sees the audio as it comes: its rate, and (samples, channels)."""
     source, rate, channels = arguments.input, arguments.rate, arguments.channels
     channel = check_channel(arguments.channel)
@@ -107,7 +140,7 @@ def open_input(arguments: argparse.Namespace, on_block: OnBlock | None = None) -
             raise InputError("--format is for raw samples; name their file or pipe with --input")
         if _pipe_is_waiting():
             note("warning: standard input is not read, as the microphone is the default; add --input - to hear it")
-        with Microphone(arguments.device, rate, channels, channel) as microphone:
+        with Microphone(arguments.device, rate, channels, channel, playback) as microphone:
             microphone.on_block = on_block
             yield Input(microphone.name, iter(microphone), microphone.discard)
         return
@@ -117,7 +150,7 @@ def open_input(arguments: argparse.Namespace, on_block: OnBlock | None = None) -
         raise InputError(f"{source}: there is no such file")
     name = "standard input" if source == "-" else source
     raw = Layout(rate or RATE, channels or 1, arguments.format or DEFAULT_FORMAT)
-    chunks = converted(_blocks(source, name, raw, on_block), name, channel)
+    chunks = converted(_blocks(source, name, raw, on_block), name, channel, playback)
     if not stat.S_ISREG(os.stat(sys.stdin.fileno() if source == "-" else source).st_mode):
         chunks = without_blocking(chunks)
     with contextlib.closing(chunks):

@@ -6,6 +6,7 @@ vocabulary take effect while it runs, and the actions in its settings.yaml are c
 example:
   edgekws listen kitchen
   edgekws listen kitchen --device USB --verbose
+  edgekws listen kitchen --playback-device monitor
   arecord -f S16_LE -r 16000 | edgekws listen kitchen --input - --json
 """
 
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--verbose", action="store_true", help="show the input level and near misses on standard error")
     inputs.add_recognizer_arguments(parser)
     inputs.add_input_arguments(parser)
+    inputs.add_playback_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -18,7 +18,13 @@ from pathlib import Path
 from ..services import network
 from ..vocabulary.action_settings import Secret
 from ..vocabulary.thresholds import check_threshold
-from .inputs import add_input_arguments, add_recognizer_arguments, add_vocabulary_argument, open_input
+from .inputs import (
+    add_input_arguments,
+    add_playback_arguments,
+    add_recognizer_arguments,
+    add_vocabulary_argument,
+    open_input,
+)
 from .output import note
 from .servers import add_address_arguments, run_until_interrupted
 
@@ -46,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_recognizer_arguments(parser)
     add_input_arguments(parser)
+    add_playback_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

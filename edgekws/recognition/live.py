@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..audio.conversion import RATE, check_rate, to_float
+from ..audio.conversion import RATE
+from ..audio.echo.cleaned import cleaned
 from ..base.detection import Detection, retimed
 from ..base.errors import EdgeKwsError, InputError
 from ..base.files import check_path
@@ -18,13 +20,14 @@ from ..base.yaml_nodes import read_yaml
 from ..vocabulary import settings, store
 from ..vocabulary.snapshot import is_empty
 from ..vocabulary.vocabulary import Vocabulary, parts_of
+from .intake import Heard, Intake
 from .loading import LoadedVocabulary, load_vocabulary
 from .outbox import Outbox
 from .recognizer import check_active
-from .replay import History, Successor
+from .replay import Successor
+from .timeline import Timeline
 
 POLL_SECONDS = 0.5
-REPLAY_SECONDS = 10
 REPLAY_ROUNDS = 3  # each round hears the audio that came during the one before, so little is left for `feed`
 LOAD_ATTEMPTS = 3  # while the folder keeps changing; after these, the next poll tries again
 
@@ -49,11 +52,14 @@ class LiveRecognizer:
         allow_empty: bool = False,
         on_reload: Callable[[], object] | None = None,
         on_near_miss: Callable[[Detection], object] | None = None,
+        sample_rate: int = RATE,
+        channel: int | None = None,
         **recognizer_options: Any,
     ) -> None:
         self.folder, self.on_reload = check_path(folder, "a vocabulary's folder"), on_reload
         self._outbox, self._wants_near_misses = Outbox(on_near_miss), on_near_miss is not None
-        self._options, self._rate = recognizer_options, check_rate(recognizer_options.get("sample_rate", RATE))
+        self._options = recognizer_options
+        self._intake = Intake(sample_rate, channel)  # ours, so that what it has learned of the echo outlasts a reload
         self._loading, self._next_poll = threading.Lock(), 0.0
         self._allow_empty = allow_empty
         self.problem: str | None = None
@@ -68,23 +74,22 @@ class LiveRecognizer:
         self._current = self._newest
         self.reset()
 
-    def feed(self, chunk: np.ndarray) -> list[Detection]:
-        samples = to_float(chunk)
-        samples = np.zeros_like(samples) if self._muted else samples
+    def feed(self, chunk: np.ndarray, playback: ArrayLike | None = None) -> list[Detection]:
+        heard = self._intake.push(chunk, playback, self._muted)
         self._poll()
         self._catch_up()
-        detections = self._current.recognizer.feed(samples) if self._current.recognizer else []
-        self._history.append(samples)
-        return self._report(detections)
+        return self._report(self._hear(heard))
 
     def flush(self) -> list[Detection]:
         self._catch_up()
-        self._start_history(self._history.end)
-        return self._report(self._current.recognizer.flush() if self._current.recognizer else [])
+        detections = self._hear(self._intake.finish())
+        self._timeline: Timeline = Timeline(self._timeline.audio.end)
+        return self._report(detections + (self._current.recognizer.flush() if self._current.recognizer else []))
 
     def reset(self) -> None:
-        self._start_history(0)
-        self._current.replay(self._history, None)
+        self._intake.converter.reset()
+        self._timeline = Timeline()
+        self._current.replay(self._timeline, None)
         self._outbox.clear()
         self._muted = False
         self._reported_until = self._repeats_before = 0.0
@@ -111,7 +116,7 @@ class LiveRecognizer:
                 self.problem = str(error)
                 return False
             for _ in range(REPLAY_ROUNDS):
-                successor.replay(self._history, self._active)
+                successor.replay(self._timeline, self._active)
             self._publish(loaded, successor)
             self.problem = None
             logger.info("reloaded %s", self.folder)
@@ -159,14 +164,16 @@ class LiveRecognizer:
         """Apply what other threads have asked for."""
         newest, active = self._newest, self._active
         if newest is not self._current:
-            newest.replay(self._history, active)
+            newest.replay(self._timeline, active)
             self._current, self._repeats_before = newest, self._reported_until
         elif active is not self._applied:
             newest.activate(active)
         self._applied = active
 
-    def _start_history(self, position: int) -> None:
-        self._history = History(REPLAY_SECONDS * self._rate, position)
+    def _hear(self, heard: Heard) -> list[Detection]:
+        detections = self._current.recognizer.feed(cleaned(*heard)) if self._current.recognizer else []
+        self._timeline.push(*heard)
+        return detections
 
     def _report(self, detections: list[Detection]) -> list[Detection]:
         near_misses = list(map(self._on_our_clock, self._current.near_misses))
@@ -176,7 +183,7 @@ class LiveRecognizer:
         return self._outbox.deliver(fresh, near_misses)
 
     def _on_our_clock(self, detection: Detection) -> Detection:
-        origin = self._current.origin / self._rate
+        origin = self._current.origin / RATE
         return retimed(detection, lambda seconds: round(origin + seconds, 3))
 
 

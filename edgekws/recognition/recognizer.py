@@ -1,34 +1,39 @@
 """Listen to a stream for the commands of a vocabulary."""
 
+import functools
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..acoustic import takes
 from ..acoustic.backends import BACKENDS
 from ..acoustic.model import RanksWholeWords, Stream
-from ..audio import conversion
 from ..audio.conversion import RATE
 from ..audio.loading import Audio, load_audio
 from ..base.detection import Detection
 from ..base.errors import InputError
 from ..base.names import clean_name, suggestion
 from ..decoder import tables
-from ..decoder.search import Search
+from ..decoder.search import Rules, Search
 from ..features.log_mel import FRAME, FRAME_SECONDS
+from ..vocabulary.snapshot import Snapshot
 from ..vocabulary.thresholds import check_threshold
 from ..vocabulary.vocabulary import Vocabulary
 from .clips import Clips
 from .compiler import compile_search
 from .events import detection_of
+from .intake import Intake
 from .loading import LoadedVocabulary, load_vocabulary
 from .outbox import Outbox
+from .own_voice import OwnVoice
 from .review import Review, frames_of
 from .timeline import Timeline
 
 if TYPE_CHECKING:
+    from ..audio.echo.prompts import Prompt
     from ..speakers.gate import SpeakerGate
 
 DEFAULT_THRESHOLD = 0.5
@@ -42,7 +47,7 @@ class Recognizer:
     `on_near_miss` is called, from `feed` and `flush`, with what resembled a command but was not reported; its
     `reason` says why. If it raises, the next call returns the detections.
     Of several channels it follows that with the near voice, unless `channel` names one, counted from 1.
-    One thread at a time may use a recognizer; `mute`, `unmute` and `activate` may be called from any.
+    One thread at a time may use a recognizer; `play`, `mute`, `unmute` and `activate` may be called from any.
 
         recognizer = Recognizer(Vocabulary("kitchen"))
         for chunk in chunks:
@@ -66,48 +71,53 @@ class Recognizer:
             raise InputError(f"there is no back end {backend!r}; choose one of {', '.join(BACKENDS)}")
         if on_near_miss is not None and not callable(on_near_miss):
             raise InputError(f"on_near_miss must be a function, not {type(on_near_miss).__name__}")
-        self._backend, self._outbox, self._clips = backend, Outbox(on_near_miss), Clips()
-        self._converter = conversion.Converter(sample_rate, channel, listens=True)
+        self._outbox, self._clips = Outbox(on_near_miss), Clips()
+        self._intake = Intake(sample_rate, channel)
         loaded = load_vocabulary(vocabulary) if isinstance(vocabulary, Vocabulary) else vocabulary
         self._snapshot = loaded.snapshot
         self._counter_examples = {name for name, entry in self._snapshot.entries.items() if entry.counter_example}
         self._search, self._rules = compile_search(self._snapshot, check_threshold(threshold))
-        self._stream = self._open_stream(self._search, ranks=False)
+        self._open_stream = functools.partial(_open_stream, self._snapshot, self._rules, backend)
+        self._stream = self._open_stream(self._search)
         self._ranking: tuple[Search, Stream] | None = None
         if on_near_miss:
             self._stream.core.keep_rejected(tables.score_of(NEAR_MISS_ABOVE))
         self._timeline, self._gate = Timeline(), self._open_gate(loaded)
-        self._review = Review(self._search, self._rules, self._timeline, self._gate)
+        own_voice = OwnVoice(self._timeline, functools.partial(self._open_stream, self._search))
+        self._review = Review(self._search, self._rules, self._timeline, own_voice, self._gate)
         self._stream.core.set_review(self._review, self._review.lowest_score)
         self._applied: frozenset[str] | None = None
         self._muted = self._was_muted = False
         self.reset()
 
-    def feed(self, chunk: np.ndarray) -> list[Detection]:
-        """Take the next audio, of any length, and return the commands that it completes."""
-        # audio: any rate and channels to 16 kHz mono
-        samples, is_muted = conversion.to_float(chunk), self._muted
-        pcm = conversion.to_pcm(self._converter.push(np.zeros_like(samples) if is_muted else samples))
+    def feed(self, chunk: np.ndarray, playback: ArrayLike | None = None) -> list[Detection]:
+        """Take the next audio, of any length, and return the commands that it completes.
+
+        `playback` is what the loudspeaker was given meanwhile, at the same rate and length, mono or stereo.
+        Its echo is cancelled, and what it says is no command.
+        """
+        # audio: any rate and channels to 16 kHz mono, less the echo
+        pcm, played = self._intake.push(chunk, playback, is_muted := self._muted)
         if is_muted and not self._was_muted:
             self._stream.core.cut(self._timeline.frame)
         self._was_muted = is_muted
-        self._timeline.audio.push(pcm)
+        self._timeline.push(pcm, played)
         # features, acoustic, decoder: samples to frames, frames to the costs of states, costs to decided events
         self._apply_active()
         return self._outbox.deliver(*self._detections(self._stream.feed(pcm)))
 
     def flush(self) -> list[Detection]:
         """Return what the end of the input still holds. Feeding may go on, with the same clock and wake window."""
-        pcm = conversion.to_pcm(self._converter.finish())
-        self._timeline.audio.push(pcm)
+        pcm, played = self._intake.finish()
+        self._timeline.push(pcm, played)
         self._apply_active()
-        accepted, near_misses = self._detections(_finish(self._stream, pcm))
+        accepted, near_misses = self._detections(self._stream.feed_last(pcm))
         self._timeline.restart_frames()
         return self._outbox.deliver(accepted, near_misses)
 
     def reset(self) -> None:
         """Become as new: forget all audio, set the clock to 0, unmute, and make every command active."""
-        self._converter.reset()
+        self._intake.converter.reset()
         self._outbox.clear()
         self._clips.reset()
         self._stream.core.reset()
@@ -118,7 +128,8 @@ class Recognizer:
 
     def rank(self, clip: Audio) -> list[Detection]:
         """Every command, best first, for one array or file. Nothing is rejected, and the stream is left alone."""
-        samples = load_audio(clip, self._converter.rate, "the clip", MAX_RANKED_SECONDS, self._converter.channel)
+        converter = self._intake.converter
+        samples = load_audio(clip, converter.rate, "the clip", MAX_RANKED_SECONDS, converter.channel)
         if not len(samples):
             raise InputError("the clip is empty")
         if not self._ranking:
@@ -127,7 +138,7 @@ class Recognizer:
         search, stream = self._ranking
         pcm = takes.prepare(samples)
         pcm = np.pad(pcm, (0, max(0, search.shortest_frames * FRAME - len(pcm))))
-        events = np.sort(np.frombuffer(_finish(stream, pcm), tables.EVENT), order=["cost", "command"])
+        events = np.sort(np.frombuffer(stream.feed_last(pcm), tables.EVENT), order=["cost", "command"])
         if isinstance(model := self._snapshot.model, RanksWholeWords) and model.ranks_whole_words and len(events):
             paths = [search.path(event["arcs"][: event["word_count"]]) for event in events]
             costs = model.whole_word_costs(samples, [[self._snapshot.words[arc.word] for arc in p] for p in paths])
@@ -138,8 +149,16 @@ class Recognizer:
         ranked = (replace(detection_of(event, search, origin, length), speaker=speaker) for event in events)
         return [detection for detection in ranked if detection.command not in self._counter_examples]
 
+    def play(self, sound: Audio, *, sample_rate: int = RATE, device: str | int | None = None) -> "Prompt":
+        """Start a file or an array on the loudspeaker, after any that is still playing, and return at once.
+
+        It is the playback of whatever is heard meanwhile, unless another is given.
+        `device` is part of a loudspeaker's name, or its number.
+        """
+        return self._intake.play(sound, sample_rate, device)
+
     def mute(self) -> None:
-        """Hear silence until `unmute`, as while the device itself speaks. The clock runs on.
+        """Hear silence until `unmute`. The clock runs on.
 
         A command that is under way is dropped, as its end cannot be known.
         """
@@ -151,19 +170,6 @@ class Recognizer:
     def activate(self, commands: Iterable[str] | None) -> None:
         """Report only these commands and phrases, or all if None. The wake word stays active."""
         self._active = check_active(commands, set(self._search.commands) - self._counter_examples)
-
-    @property
-    def _fed(self) -> int:
-        return self._timeline.audio.end
-
-    def _open_stream(self, search: Search, ranks: bool) -> Stream:
-        table = search.table(self._rules)
-        try:
-            return self._snapshot.model.stream(search.chains, table, self._backend, ranks)
-        except InputError:
-            raise
-        except ValueError as fault:
-            raise InputError(f"{self._snapshot.model.bundle.folder} cannot run this vocabulary: {fault}") from fault
 
     def _open_gate(self, loaded: LoadedVocabulary) -> "SpeakerGate | None":
         if not loaded.people:
@@ -209,7 +215,11 @@ def check_active(commands: Iterable[str] | None, known: Collection[str]) -> froz
     return active
 
 
-def _finish(stream: Stream, pcm: np.ndarray) -> bytes:
-    events = stream.feed(np.pad(pcm, (0, stream.tail_frames * FRAME))) + stream.core.finish()
-    stream.reset()
-    return events
+def _open_stream(snapshot: Snapshot, rules: Rules, backend: str, search: Search, ranks: bool = False) -> Stream:
+    table = search.table(rules)
+    try:
+        return snapshot.model.stream(search.chains, table, backend, ranks)
+    except InputError:
+        raise
+    except ValueError as fault:
+        raise InputError(f"{snapshot.model.bundle.folder} cannot run this vocabulary: {fault}") from fault

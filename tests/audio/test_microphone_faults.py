@@ -36,7 +36,9 @@ class PortAudio:
     def _terminate(self):
         self._known = []
 
-    def query_devices(self):
+    def query_devices(self, device=None, kind=None):
+        if kind == "output":
+            raise self.PortAudioError("Error querying device -1")
         return [{"name": name, "default_samplerate": 44100.0, "max_input_channels": 2} for name in self._known]
 
     def InputStream(self, device, samplerate, channels, dtype, blocksize, callback):
@@ -156,6 +158,7 @@ def test_doctor_judges_the_level(portaudio, long_queue, monkeypatch, gain, statu
     portaudio.waiting = np.clip(spaced(speak(KITCHEN[0])) * gain, -1, 1)
     result = edgekws("doctor")
     assert result.status == status and verdict in result.out
+    assert status or "echo        not usable (optional): cannot open the loudspeaker" in result.out
 
 
 def test_doctor_runs_each_back_end_and_outlives_one_that_crashes(portaudio, tmp_path, monkeypatch):

@@ -1,9 +1,12 @@
 """The real PortAudio path, on a private PulseAudio server whose microphone hears what is played to it."""
 
+import contextlib
 import ctypes.util
+import json
 import os
 import pty
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -13,17 +16,20 @@ import pytest
 import soxr
 from cli_support import PATIENCE, Process, save, silence
 from conftest import KITCHEN, SPEEDS, require, speak
+from echo_support import talk
 
 from edgekws import Vocabulary
 
 PLUGINS = [found for depth in ("", "*/") for found in Path("/usr").glob(f"lib*/{depth}alsa-lib/*_pcm_pulse.so")]
+DEVICES = {"capture": "room.monitor", "playback": "speaker"}
 
 
 class Room:
     def __init__(self, folder):
         self._folder, address = folder, f"unix:{folder}/pulse/native"
         # This is all that ALSA knows, so that no test can open the machine's own microphone or sound server.
-        (folder / "alsa.conf").write_text(f'pcm.default {{ type pulse server "{address}" device "room.monitor" }}\n')
+        ends = (f'{way}.pcm {{ type pulse server "{address}" device "{device}" }}' for way, device in DEVICES.items())
+        (folder / "alsa.conf").write_text(f"pcm.default {{ type asym {' '.join(ends)} }}\n")
         self.environment = {
             "HOME": str(folder),
             "XDG_RUNTIME_DIR": str(folder),
@@ -64,6 +70,22 @@ class Room:
         mono = soxr.resample(np.concatenate([silence(0.3), audio]), 16000, 48000)
         path = save(self._folder / "said.wav", np.column_stack([mono, mono]), 48000)
         self._run("paplay", "-d", "room", path).check_returncode()
+
+    def add_loudspeaker(self):
+        """What it plays reaches the room a little later."""
+        for module in (
+            "module-null-sink sink_name=speaker format=s16le rate=48000 channels=2 norewinds=1",
+            "module-loopback source=speaker.monitor sink=room latency_msec=150 adjust_time=0",
+        ):
+            self._run("pactl", "load-module", *module.split()).check_returncode()
+
+    @contextlib.contextmanager
+    def playing(self, path):
+        with subprocess.Popen(["paplay", "-d", "speaker", path], env=os.environ | self.environment) as player:
+            try:
+                yield
+            finally:
+                player.terminate()
 
     def recordings(self):
         return self._run("pactl", "list", "short", "source-outputs").stdout
@@ -125,3 +147,59 @@ def test_the_microphone_vanishes_and_returns(room, kitchen):
         assert listener.detection()["start"] > before["end"]
         listener.child.terminate()
         assert listener.finish().commands == list(KITCHEN[1:])
+
+
+def test_listen_hears_over_what_a_monitor_plays(room, kitchen, tmp_path):
+    room.add_loudspeaker()
+    played = save(tmp_path / "played.wav", np.concatenate([talk(4), speak(KITCHEN[0]), talk(60)]))
+    options = ("--json", "--device", "default", "--playback-device")
+    with Process("listen", kitchen, *options, "hall.monitor", environment=room.environment) as listener:
+        listener.finish().refuses("cannot open the monitor 'hall.monitor'")
+    with Process("listen", kitchen, *options, "speaker.monitor", environment=room.environment) as listener:
+        listener.expect("listening")
+        with room.playing(played):
+            time.sleep(7)
+            room.say(speak(KITCHEN[1]) / 3)
+            listener.detection()
+        listener.child.terminate()
+        assert listener.finish().commands == [KITCHEN[1]]
+
+
+KIOSK = """
+import sys
+from edgekws import Recognizer, Vocabulary, listen
+recognizer, prompt = Recognizer(Vocabulary(sys.argv[1])), None
+for detection in listen(recognizer, "default"):
+    print(detection.command, bool(prompt and prompt.is_playing), flush=True)
+    if prompt:
+        prompt.stop()
+        sys.exit(not prompt.wait(5))
+    prompt = recognizer.play(sys.argv[2])
+"""
+
+
+def test_a_prompt_is_no_command_and_can_be_interrupted(room, kitchen, tmp_path):
+    room.add_loudspeaker()
+    played = save(tmp_path / "played.wav", np.concatenate([speak(KITCHEN[0]), talk(60)]))
+    command, environment = [sys.executable, "-c", KIOSK, kitchen, played], os.environ | room.environment
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as kiosk:
+        try:
+            deadline = time.monotonic() + PATIENCE
+            while "float32le 2ch" not in room.recordings() and time.monotonic() < deadline:
+                time.sleep(0.1)
+            room.say(speak(KITCHEN[1]))
+            time.sleep(5)
+            room.say(speak(KITCHEN[2]) / 3)
+            assert kiosk.communicate(timeout=PATIENCE)[0] == f"{KITCHEN[1]} False\n{KITCHEN[2]} True\n"
+            assert kiosk.returncode == 0
+        finally:
+            kiosk.kill()
+
+
+def test_doctor_plays_a_sound_and_measures_its_echo(room):
+    room.add_loudspeaker()
+    with Process("doctor", "--json", "--device", "default", environment=room.environment) as doctor:
+        doctor.expect("Say something")
+        room.say(speak(KITCHEN[0]))
+        echo = json.loads(doctor.expect('"echo"', "stdout"))
+    assert echo["problem"] is None and abs(echo["delay_ms"]) < 500 and echo["removed_db"] > 10

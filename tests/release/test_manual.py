@@ -57,7 +57,7 @@ class StandInMicrophone(contextlib.AbstractContextManager):
 
     name = "stand-in"
 
-    def __init__(self, *_, channel=None):
+    def __init__(self, *_, channel=None, playback=None):
         audio = np.concatenate([np.pad(speak("lights on", speed=speed + 3), 16000) for speed in SPEEDS])
         self._chunks = iter(np.array_split(audio, 100))
 

@@ -10,11 +10,11 @@ from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.event import Event
 
 from ...audio.conversion import MAX_CHANNELS, check_rate
+from ...audio.recent import Recent
 from ...base.detection import Detection
 from ...base.errors import InputError
 from ...base.names import suggestion
 from ...recognition.recognizer import Recognizer
-from ...recognition.replay import History
 from ...vocabulary.settings import Settings
 from .handover import Handover, Handovers, Tape
 from .offer import Offer
@@ -75,21 +75,23 @@ class Session:
         built = self._built_for
         if not built or built[1] != rate or (built[0] is not offer and self._wants_wake):
             self._recognizer, self._built_for = offer.recognizer(rate), (offer, rate)
-            self._recent = History(RECENT_SECONDS * rate, 0)
+            self._recent, self._channels = Recent(RECENT_SECONDS * rate), samples.shape[1]
+        if samples.shape[1] != self._channels:
+            self._recent, self._channels = Recent(RECENT_SECONDS * rate, self._recent.end), samples.shape[1]
         if self.claimed:
             self._tape.append(samples, rate)
         if self.given:
             self.given.tape.append(samples, rate)
         detections = self._recognizer.feed(samples) if self._recognizer else []
         if not self._wants_text:
-            self._recent.append(samples)
+            self._recent.push(samples)
             self._keep_what_follows([each for each in detections if self._wakes(each, offer)], rate)
         return self._report(detections, offer)
 
     def _keep_what_follows(self, wakings: list[Detection], rate: int) -> None:
         if wakings and not (self.given and self.given.is_fresh):
             self.given = self._handovers.begin(self._address)
-            for samples in self._recent.between(round(wakings[0].end * rate), self._recent.end):
+            if len(samples := self._recent.between(round(wakings[0].end * rate), self._recent.end)):
                 self.given.tape.append(samples, rate)
 
     def _wakes(self, detection: Detection, offer: Offer) -> bool:

@@ -1,0 +1,1 @@
+"""Take the device's own sound out of what its microphone hears."""

@@ -1,0 +1,1 @@
+"""Train the network that turns down the echo which the canceller's filters leave."""
