@@ -13,7 +13,7 @@ typedef struct {
 } Fade;
 static const Fade near = {DECIBELS(-21), DECIBELS(-9)}, loud = {DECIBELS(-8), DECIBELS(2)};
 /* Against the candidate's own fit, in Q10: a word that fits half as well half explains its frames. */
-static const Fade explained = {EKWS_ONE / 4, 3 * EKWS_ONE / 4};
+static const Fade explained = {EKWS_ONE / 4, 3 * EKWS_ONE / 4}, well = {3 * EKWS_ONE / 5, 11 * EKWS_ONE / 10};
 
 static int32_t faded(Fade fade, int32_t value) {
   return ekws_clamp((int64_t)(value - fade.none_below) * EKWS_ONE / (fade.full_above - fade.none_below), 0, EKWS_ONE);
@@ -97,27 +97,32 @@ static int16_t log_of_frames(int32_t frames) { return (int16_t)(ekws_log2((uint3
 
 static int16_t in_tens(int frames) { return ekws_saturate(frames * EKWS_ONE / 10); }
 
-/* Fills the four pieces of evidence that each side has. */
+/* Fills the five pieces of evidence that each side has. */
 static void describe_side(const EkwsBreath *breath, const Side *side, int16_t *evidence) {
-  int32_t own_fit = ekws_clamp(fit_of(&breath->candidate->path.token), 1, UINT8_MAX), all = 0, extra = 0, loud_extra = 0;
+  int32_t own_fit = ekws_clamp(fit_of(&breath->candidate->path.token), 1, UINT8_MAX);
+  int32_t all = 0, extra = 0, loud_extra = 0, poor = 0;
   for (int at = 0; at < side->frames; at++) {
     int64_t frame = side->first + at * side->step;
-    int32_t voice = voice_at(breath, frame, near), left = EKWS_ONE - faded(explained, side->fits[at] * EKWS_ONE / own_fit);
+    int32_t voice = voice_at(breath, frame, near), fit = side->fits[at] * EKWS_ONE / own_fit;
+    int32_t left = EKWS_ONE - faded(explained, fit);
     all += voice;
     extra += voice * left / EKWS_ONE;
     loud_extra += voice_at(breath, frame, loud) * left / EKWS_ONE;
+    poor += voice * (EKWS_ONE - faded(well, fit)) / EKWS_ONE;
   }
   evidence[0] = in_tens(side->silence);
   evidence[1] = log_of_frames(all);
   evidence[2] = log_of_frames(extra);
   evidence[3] = log_of_frames(loud_extra);
+  evidence[4] = log_of_frames(poor);
 }
 
+/* A negation counts even where a harmless word fits a little better, as "then" may for "don't". */
 static int32_t negation_before(const EkwsBreath *breath, const Side *side) {
   int32_t lead = 0;
   for (int at = 0; at < side->frames; at++) {
     int64_t frame = side->first - at;
-    int32_t better = ekws_history_at(breath->history, frame)->fits[EKWS_NEGATION] - side->fits[at];
+    int32_t better = ekws_history_at(breath->history, frame)->fits[EKWS_NEGATION] - 2 * side->fits[at] / 3;
     if (better > 0) lead += better * EKWS_FIT_STEP * voice_at(breath, frame, near) / EKWS_ONE;
   }
   return lead;
@@ -156,7 +161,7 @@ void ekws_breath_describe(const EkwsBreath *breath, int64_t free_frames, const E
 }
 
 void ekws_breath_clear(int gap, int16_t evidence[EKWS_EVIDENCE_COUNT]) {
-  for (int at = EKWS_NEGATED; at <= EKWS_LOUD_AFTER; at++) evidence[at] = 0;
+  for (int at = EKWS_NEGATED; at <= EKWS_POOR_AFTER; at++) evidence[at] = 0;
   evidence[EKWS_BREATH_BEFORE] = evidence[EKWS_BREATH_AFTER] = in_tens(gap);
   evidence[EKWS_SPEECH_BEFORE] = evidence[EKWS_SPEECH_AFTER] = evidence[EKWS_LEFT_SPEECH] = evidence[EKWS_OVERRUN] = 0;
   evidence[EKWS_RISE] = evidence[EKWS_FALL] = evidence[EKWS_OVER_FLOOR];

@@ -312,13 +312,20 @@ void ekws_decoder_sit_out(EkwsDecoder *decoder) {
     if (decoder->junctions[node].waiting.cost != EKWS_DEAD) decoder->junctions[node].waited++;
 }
 
-/* Fillers and negations may stand between any two words. One copy of their arcs serves the whole graph, as only the
-   best waiting token takes them. */
-static void enter_aside(EkwsDecoder *decoder) {
-  const EkwsToken *best = &dead;
-  for (int node = 1; node < decoder->graph.aside_node; node++)
-    if (decoder->junctions[node].waiting.cost < best->cost) best = &decoder->junctions[node].waiting;
-  decoder->junctions[decoder->graph.aside_node].waiting = *best;
+/* Fillers and negations may stand between any two words. A few copies of their arcs serve the whole graph, as only the
+   best waiting tokens take them. */
+static void enter_asides(EkwsDecoder *decoder) {
+  const EkwsToken *best[EKWS_ASIDE_NODES];
+  for (int rank = 0; rank < EKWS_ASIDE_NODES; rank++) best[rank] = &dead;
+  for (int node = 1; node < decoder->graph.aside_node; node++) {
+    const EkwsToken *token = &decoder->junctions[node].waiting;
+    for (int rank = EKWS_ASIDE_NODES - 1; rank >= 0 && token->cost < best[rank]->cost; rank--) {
+      if (rank + 1 < EKWS_ASIDE_NODES) best[rank + 1] = best[rank];
+      best[rank] = token;
+    }
+  }
+  for (int rank = 0; rank < EKWS_ASIDE_NODES; rank++)
+    decoder->junctions[decoder->graph.aside_node + rank].waiting = *best[rank];
 }
 
 int32_t ekws_decoder_sure_speech(const EkwsDecoder *decoder, const EkwsNotes *notes) {
@@ -338,7 +345,7 @@ void ekws_decoder_apply(EkwsDecoder *decoder, EkwsCosts costs, const EkwsNotes *
   pass_along_arcs(decoder, costs, decoder->reward * speech / EKWS_ONE, stay_ceiling);
   for (int node = 1; node < graph->node_count; node++)
     if (graph->nodes[node].has_exit) join(decoder, &decoder->junctions[node], decoder->pause_cost * speech / EKWS_ONE);
-  if (graph->aside_node) enter_aside(decoder);
+  if (graph->aside_node) enter_asides(decoder);
 }
 
 int ekws_decoder_path(const EkwsDecoder *decoder, int node, EkwsPath *path) {

@@ -51,10 +51,12 @@ enum {
   EKWS_VOICE_BEFORE,  /* the log of that speech's frames */
   EKWS_EXTRA_BEFORE,  /* of those that no small word or other command explains */
   EKWS_LOUD_BEFORE,   /* of those that are also as loud as the candidate */
+  EKWS_POOR_BEFORE,   /* of those that nothing explains nearly as well as the candidate does its own */
   EKWS_BREATH_AFTER,  /* likewise */
   EKWS_VOICE_AFTER,
   EKWS_EXTRA_AFTER,
   EKWS_LOUD_AFTER,
+  EKWS_POOR_AFTER,
   EKWS_EVIDENCE_COUNT
 };
 

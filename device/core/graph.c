@@ -12,6 +12,7 @@ static const void *read_records(EkwsReader *reader, int count, size_t record_siz
 static int within(int32_t value, int32_t low, int32_t high) { return value >= low && value <= high; }
 
 static int is_sound(EkwsGraph *graph) {
+  if (graph->aside_node && graph->aside_node + EKWS_ASIDE_NODES > graph->node_count) return 0;
   for (const EkwsChain *chain = graph->chains; chain < graph->chains + graph->chain_count; chain++)
     if (!within(chain->state_count, 1, EKWS_MAX_FRAMES) ||
         !within(chain->first_state, 0, graph->state_count - chain->state_count))
@@ -22,9 +23,8 @@ static int is_sound(EkwsGraph *graph) {
     if (arc->from < 0 || !within(arc->to, arc->from + 1, graph->node_count - 1) || arc->cost > INT16_MAX ||
         !within(arc->chain, 0, graph->chain_count - 1) || !within(arc->max_age, 1, EKWS_MAX_FRAMES))
       return 0;
-    if (!within(arc->role, 0, EKWS_SMALL_WORD + EKWS_SMALL_KINDS - 1) ||
-        ekws_is_aside(arc) != (arc->from && arc->from == graph->aside_node))
-      return 0;
+    int leaves_aside = graph->aside_node && within(arc->from - graph->aside_node, 0, EKWS_ASIDE_NODES - 1);
+    if (!within(arc->role, 0, EKWS_SMALL_WORD + EKWS_SMALL_KINDS - 1) || ekws_is_aside(arc) != leaves_aside) return 0;
     if (arc->shared > 0 && (arc == graph->arcs || arc[-1].from != arc->from)) return 0;
     int size = graph->chains[arc->chain].state_count;
     graph->token_count += (size_t)size;

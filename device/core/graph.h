@@ -6,6 +6,7 @@
 
 #define EKWS_MAX_WORDS 32    /* in one detection */
 #define EKWS_MAX_FRAMES 3000 /* likewise */
+#define EKWS_ASIDE_NODES 3
 
 /* One way to say a word. The last four describe it to the verifier, in Q10. */
 typedef struct {
@@ -19,7 +20,7 @@ enum {
   EKWS_RIVAL,        /* a word that the grammar lacks here; a path with one of these three is never accepted */
   EKWS_OPPOSITE,     /* a rival that turns the meaning round */
   EKWS_UNKNOWN_WORD, /* a rival that fits all speech equally badly */
-  EKWS_FILLER,       /* these two leave the aside node, and return to the node that their path came from */
+  EKWS_FILLER,       /* these two leave an aside node, and return to the node that their path came from */
   EKWS_INNER_NEGATION,
   EKWS_SMALL_WORD, /* and upwards, by EkwsSmallKind: a word by itself, which explains the speech around a sentence */
 };
@@ -45,7 +46,7 @@ typedef struct {
 
 typedef struct {
   int state_count, chain_count, node_count, arc_count, command_count;
-  int aside_node;            /* which the best waiting token enters, wherever it waits; 0 if there is none */
+  int aside_node;            /* the first of those that the best waiting tokens enter; 0 if there are none */
   const int32_t *stay_costs; /* of each state, Q10; negated if the state may be skipped for nothing */
   const EkwsChain *chains;
   const EkwsNode *nodes;

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +22,8 @@ MANY_CHAINS = 120  # of lone commands; beyond that, the beam shrinks
 BEAM_SHRINKING = 1.3  # the power of their number by which it does
 TOKENS_A_LINK, SHORT_PHRASE_FRAMES = 3, 750  # where memory is short
 ADDED_CHAINS = 2  # the most ways to say a word that is not the grammar's
-ASIDES = (Role.FILLER, Role.INNER_NEGATION)
+ASIDE_NODES = 3  # as in device/core/graph.h
+ASIDES = {Role.FILLER: ASIDE_NODES, Role.INNER_NEGATION: 1}  # and how many of the best waiting tokens may take one
 RIVALS = (Role.RIVAL, Role.OPPOSITE, Role.UNKNOWN)
 
 
@@ -40,14 +41,18 @@ class Rules:
     wake_seconds: float = 0.0  # for which commands count after the wake word, if the search has one
 
 
-def _small_word_arcs(small_words: Sequence[tuple[str, Role]], aside: int) -> list[Arc]:
-    """Asides lead from their node to one that only stands in for their way back. The last nodes end the other kinds."""
-    return [
-        Arc(aside, aside + 1, word, role=role)
-        if role in ASIDES
-        else Arc(0, aside + 2 + role - Role.OPENING, word, role=role)
-        for word, role in small_words
-    ]
+def _small_word_arcs(small_words: Sequence[tuple[str, Role]], aside: int) -> Iterator[Arc]:
+    """Asides lead from their nodes to one that only stands in for their way back. The last nodes end the other kinds."""
+    back = aside + ASIDE_NODES
+    for word, role in small_words:
+        if role in ASIDES:
+            yield from (Arc(node, back, word, role=role) for node in range(aside, back)[: ASIDES[role]])
+        else:
+            yield Arc(0, _ending_of(role, aside), word, role=role)
+
+
+def _ending_of(role: Role, aside: int) -> int:
+    return aside + ASIDE_NODES + 1 + role - Role.OPENING
 
 
 class Search:
@@ -164,7 +169,7 @@ class Search:
         settings, max_pause = self._settings, round(rules.max_pause_seconds / FRAME_SECONDS)
         numbers = {command: number for number, command in enumerate(self.commands)}
         endings = {node: numbers[command] for node, command in self.graph.endings.items()}
-        last_node = self._aside + 2 + Role.NEGATION - Role.OPENING if self._aside else max(a.target for a in self.arcs)
+        last_node = _ending_of(Role.NEGATION, self._aside) if self._aside else max(a.target for a in self.arcs)
         nodes = [(endings.get(node, -1), node in self._sources) for node in range(last_node + 1)]
         stay_costs = np.concatenate([chain.stay_costs for chain in self.chains])
         links, max_age = LINKS_A_NODE * (len(self._sources) - 1), tables.MAX_FRAMES

@@ -24,8 +24,8 @@ EVIDENCE = (
     "log_variety", "speech_earlier", "over_earlier", "crest", "worst_run", "best_stretch", "log_gain", "margin",
     "log_words", "typed", "gap_speech", "overrun", "left_speech", "weakest_word", "weakest_slot", "mean_word",
     "log_size", "spoken_words", "vouched", "preceded", "followed", "weakest_aside", "gap_voice", "negated",
-    "breath_before", "voice_before", "extra_before", "loud_before", "breath_after", "voice_after", "extra_after",
-    "loud_after",
+    "breath_before", "voice_before", "extra_before", "loud_before", "poor_before", "breath_after", "voice_after",
+    "extra_after", "loud_after", "poor_after",
 )  # fmt: skip
 WORD_EVIDENCE = (
     "frame_cost", "state_cost", "worst_sound", "worst_run", "log_frames", "log_stretch", "lead", "background",

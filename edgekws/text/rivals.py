@@ -1,6 +1,7 @@
 """Words that a grammar lacks and that people say all the same. They are searched for, so that they are not taken for
 the grammar's own, and never reported."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -19,6 +20,8 @@ MOST_ARCS = 4000  # that are added
 CORE_ARCS = 32300  # what the core holds, less the small words; a word takes up to three, and a rival two
 LEAST_NUMBERS = 3  # in a list that counts as a range
 ROUND_ABOVE, ROUND_STEP, HIGHEST = 100, 5, 1000  # above the first, only round numbers are rivals
+# Where "thirty" may stand too, "thirteen" pays this. The longer word fits more easily, and the round one is said more.
+TEEN_COST = 0.9
 
 Words = tuple[str, ...]
 Node = int | Fraction  # a node that is put in has a number between those of its neighbours
@@ -35,6 +38,7 @@ class NumberSlot:
 class Rivals:
     contrasts: Mapping[str, Sequence[tuple[str, Role]]] = field(default_factory=dict)  # for each word of the grammar
     numbers: Sequence[NumberSlot] = ()
+    tens: Mapping[str, str] = field(default_factory=dict)  # "thirty" for "thirteen"
 
     @property
     def words(self) -> list[str]:
@@ -47,7 +51,15 @@ def rivals_of(phrases: Sequence[Phrase], words: Iterable[str], language: Languag
     """`words` are those of the phrases."""
     contrasts = {word: found for word in words if (found := list(_contrasts(word, small, language.code == "zh")))}
     slots = {(p.name, id(p.source)): p for phrase in phrases for p in walk(phrase.pattern) if isinstance(p, Slot)}
-    return Rivals(contrasts, list(filter(None, (_number_slot(slot, language) for slot in slots.values()))))
+    numbers = list(filter(None, (_number_slot(slot, language) for slot in slots.values())))
+    return Rivals(contrasts, numbers, _tens_by_teens(language) if slots else {})
+
+
+def _tens_by_teens(language: Language) -> dict[str, str]:
+    """Where both are single words that begin alike."""
+    pairs = ((read_number(f"1{digit}", language), read_number(f"{digit}0", language)) for digit in range(3, 10))
+    readings = (pair for teens, tens in pairs for pair in itertools.product(teens, tens))
+    return {teen[0]: ten[0] for teen, ten in readings if len(teen) == len(ten) == 1 and teen[0][:2] == ten[0][:2]}
 
 
 def _contrasts(word: str, small: SmallWords, looks_inside: bool) -> Iterator[tuple[str, Role]]:
@@ -188,7 +200,12 @@ def with_rivals(graph: Graph, commands: Collection[str], rivals: Rivals, known: 
         if len(added) + len(arcs) > room:
             break
         added += arcs
-    placed = [*((arc.source, arc.target, arc) for arc in graph.arcs), *added]
+    starts = {(arc.source, arc.word) for arc in grammar.arcs}
+    own = (
+        replace(arc, cost=arc.cost + TEEN_COST) if (arc.source, rivals.tens.get(arc.word)) in starts else arc
+        for arc in graph.arcs
+    )
+    placed = [*((arc.source, arc.target, arc) for arc in own), *added]
     numbers = {node: number for number, node in enumerate(sorted({node for *ends, _ in placed for node in ends}))}
     return Graph(
         tuple(replace(arc, source=numbers[source], target=numbers[target]) for source, target, arc in placed),

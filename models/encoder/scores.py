@@ -22,6 +22,7 @@ DIRECTIONS = {
     "log_variety": 1, "gap_speech": -1, "overrun": -1, "left_speech": -1, "weakest_word": 1, "weakest_slot": 1,
     "mean_word": 1, "log_size": -1, "spoken_words": 1, "vouched": 1, "preceded": 1, "followed": 1, "weakest_aside": 1,
     "gap_voice": -1, "negated": -1, "extra_before": -1, "loud_before": -1, "extra_after": -1, "loud_after": -1,
+    "poor_before": -1, "poor_after": -1,
 }  # fmt: skip
 WORD_DIRECTIONS = {"frame_cost": -1, "worst_sound": -1, "worst_run": -1, "lead": 1, "log_variety": 1}
 BREATH = tables.EVIDENCE[tables.EVIDENCE.index("breath_before") :]  # which must not count against a spotted command

@@ -1,7 +1,7 @@
 """Trials of typed phrases with slots: a grammar is made up around sentences that somebody read."""
 
 import difflib
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from edgekws.decoder.graph import Arc, Graph, Role
 from edgekws.text.neighbours import neighbours_in
+from edgekws.text.phones import phones_of
 from edgekws.text.rivals import UNKNOWN_WORD, Rivals, with_rivals
 from edgekws.text.sounds import Pronunciation
 
@@ -26,6 +27,7 @@ EDGE_FRAMES = 2  # of a clip, around its words
 LONGEST_PAUSE = 20  # frames, inside a stretch
 HESITANT_SHARE, SHORTEST_HESITATION = 0.2, 5
 SLOT_PHONES = 3  # a shorter word is no entry of a list
+TWIN_SHARE = 0.15  # of the lists
 SLOT_SHARE, OPTIONAL_SHARE, UNSAID_SHARE = 0.45, 0.25, 0.15
 LONGEST_LIST = 12
 GRAMMARS = 3  # which hear the same scenes
@@ -90,6 +92,7 @@ def _is_long(words: list[SaidWord]) -> bool:
 class SentenceTrials:
     def __init__(self, store: Store, studio: Studio, held_out: list[Sentence], small_words: SmallWordDraws) -> None:
         self._store, self._studio, self._rng, self._small_words = store, studio, studio.rng, small_words
+        self._made_up: dict[str, str] = {}  # words that are named by their IPA
         self._sentences: dict[str, list[Sentence]] = defaultdict(list)
         self._ipa: dict[str, dict[str, str]] = defaultdict(dict)  # of each voice's words
         for sentence in (replace(sentence, words=_as_words(sentence)) for sentence in held_out):
@@ -127,19 +130,20 @@ class SentenceTrials:
         return audio, [(w.phones, w.start + shift, w.end + shift) for w, shift in zip(words, shifts, strict=True)]
 
     def _trial(self, corpus: str, voice: str, spans: list[list[SaidWord]], scenes: dict[str, Scene]) -> Trial:
-        rng, ipa, entries = self._rng, self._ipa[voice], self._entries(voice)
+        rng, ipa, entries = self._rng, ChainMap(self._ipa[voice], self._made_up), self._entries(voice)
         is_whole, has_wake = rng.random() > SPOTTING_SHARE, rng.random() < WAKE_SHARE
         grammar = Grammar(truths=[Truth(OTHER, clip, spans[clip]) for clip in range(OTHERS)])
+        everything = "".join(word for said in spans for word, _, _ in said)
         for clip, said in list(enumerate(spans))[OTHERS:]:
             if has_wake and len(said) >= WAKE_WORDS + FEWEST_WORDS and _is_long(wake := said[:WAKE_WORDS]):
                 grammar.add(RIGHT, clip, wake, [Place((word,), word) for word, _, _ in wake], WAKE)
                 said = said[WAKE_WORDS:]
-            turn = draw_turn(said, rng)
+            turn = draw_turn(said, everything, rng)
             for name, rows in turn.small_words.items():
                 texts = (" ".join(ipa[said[at][0]] for at in row) for row in rows)
                 grammar.small_words[name] += [Pronunciation(text, voice) for text in texts]
             turn = replace(turn, kind=RIGHT) if turn.kind == EXTRA and not is_whole else turn
-            self._add_phrases(grammar, clip, said, turn, entries)
+            self._add_phrases(grammar, clip, said, turn, voice)
         plain = grammar.graph()
         rivals = Rivals({word: self._rivals(word, entries) for word in dict.fromkeys(arc.word for arc in plain.arcs)})
         graph = with_rivals(plain, set(plain.commands) - {WAKE}, rivals, {*ipa, UNKNOWN_WORD})
@@ -153,9 +157,10 @@ class SentenceTrials:
         trial = Trial(use, corpus, graph, sources, grammar.truths, scenes, wake_word)
         return self._small_words.added_to(trial, voice, grammar.small_words, is_whole)
 
-    def _add_phrases(self, grammar: Grammar, clip: int, said: list[SaidWord], turn: Turn, entries: list[str]) -> None:
+    def _add_phrases(self, grammar: Grammar, clip: int, said: list[SaidWord], turn: Turn, voice: str) -> None:
+        entries = self._entries(voice)
         for own in ([said[at] for at in places] for places in turn.phrases):
-            places = self._phrase([word for word, _, _ in own], entries)
+            places = self._phrase([word for word, _, _ in own], entries, voice)
             if turn.kind == RIGHT and len(turn.phrases) == 1 and self._rng.random() < SPOILT_SHARE:
                 grammar.add(TWIN, clip, said, self._spoil(places, entries))
             else:
@@ -184,11 +189,20 @@ class SentenceTrials:
         near = sorted(distances, key=distances.__getitem__)[: (count + self._rng.integers(3)) // 3]
         return list(dict.fromkeys([*near, *distances]))[:count]
 
-    def _phrase(self, words: list[str], entries: list[str]) -> list[Place]:
+    def _twin(self, word: str, voice: str) -> str:
+        """A made-up word with a sound more or less at its end, as "thirteen" is to "thirty"."""
+        ipa = self._ipa[voice][word]
+        shorter = next((ipa[:end] for end in range(len(ipa), 0, -1) if phones_of(ipa[:end]) == word[:-1]), None)
+        twin = shorter if shorter and self._rng.random() < 0.5 else ipa + str(self._rng.choice(list("nsti")))
+        self._made_up[twin] = twin
+        return twin
+
+    def _phrase(self, words: list[str], entries: list[str], voice: str) -> list[Place]:
         rng, places = self._rng, []
         for at, word in enumerate(words):
             is_slot = len(word) >= SLOT_PHONES and rng.random() < SLOT_SHARE
             others = self._others(word, entries, int(rng.integers(1, LONGEST_LIST))) if is_slot else []
+            others += [self._twin(word, voice)] if is_slot and rng.random() < TWIN_SHARE else []
             is_needed = at < FEWEST_WORDS or rng.random() > OPTIONAL_SHARE
             is_in_entry = is_needed and rng.random() < SLOT_SHARE  # as the small words of "a lot of milk" are
             places.append(Place((word, *others), word, is_slot or is_in_entry, not is_needed))
@@ -207,7 +221,8 @@ class SentenceTrials:
             del spoilt[rng.choice(inner)]
         elif long and kind < 0.8:
             at = rng.choice([at for at in long if places[at].is_slot] * 2 + long)
-            others = places[at].words[1:] or self._others(places[at].words[0], entries, 1)
+            others = [word for word in places[at].words[1:] if word in entries]
+            others = others or self._others(places[at].words[0], entries, 1)
             spoilt[at] = replace(places[at], words=tuple(others))
         else:
             at = len(places) if rng.random() < 0.7 else rng.integers(len(places))

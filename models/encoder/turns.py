@@ -23,11 +23,11 @@ class Turn:
     small_words: dict[str, list[list[int]]] = field(default_factory=dict)  # likewise, by the names of their lists
 
 
-def draw_turn(words: list[SaidWord], rng: np.random.Generator) -> Turn:
-    """Plain, if the stretch is too short for what is drawn."""
+def draw_turn(words: list[SaidWord], everything: str, rng: np.random.Generator) -> Turn:
+    """Plain, if the stretch does not suit what is drawn. `everything` is the phones of all that the grammar hears."""
     name = str(rng.choice(list(SHARES), p=list(SHARES.values())))
     turns = (_turn(name, len(words), rng) for _ in range(TRIES * (len(words) > 1)))
-    return next((turn for turn in turns if _is_sound(turn, words)), Turn(RIGHT, [list(range(len(words)))]))
+    return next((turn for turn in turns if _is_sound(turn, words, everything)), Turn(RIGHT, [list(range(len(words)))]))
 
 
 def _turn(name: str, count: int, rng: np.random.Generator) -> Turn:
@@ -60,12 +60,15 @@ def _turn(name: str, count: int, rng: np.random.Generator) -> Turn:
     return Turn(RIGHT, [places])
 
 
-def _is_sound(turn: Turn, words: list[SaidWord]) -> bool:
+def _is_sound(turn: Turn, words: list[SaidWord], everything: str) -> bool:
     def frames(places: list[int]) -> int:
         return sum(words[at][2] - words[at][1] for at in places)
 
     small = [places for name, each in turn.small_words.items() if name != "joining" for places in each]
     if any(frames(p) < ONE_WORD_FRAMES for p in turn.phrases) or any(frames(p) < FEWEST_FRAMES for p in small):
+        return False
+    # Said a second time, a small word would change what another clip is.
+    if any(everything.count("".join(words[at][0] for at in places)) > 1 for places in small):
         return False
     if turn.kind == RIGHT:
         return True

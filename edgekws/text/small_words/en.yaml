@@ -2,7 +2,7 @@
 # Write it in lower case, or as IPA between slashes.
 
 # They cancel a sentence, from before it or inside it.
-negations: [not, don't, do not, never, no need to]
+negations: [not, don't, /doʊn/, /dəʊn/, do not, never, no need to]
 # Sounds that are drawn out. They may stand anywhere, and fill no slot.
 hesitations: [/ʌm/, /ʌ/, /ɜː/, /ɛm/]
 # Words that may stand anywhere.
