@@ -5,6 +5,7 @@
 #define DECIBELS(count) ((count) * EKWS_ONE / 3) /* a doubling of power is 3 dB */
 #define IS_VOICE (2 * EKWS_ONE / 5)
 #define SHARED_FRAMES 3            /* that the next command may have in common with the candidate */
+#define JOINED_FRAMES 250          /* after a command, for which the next may begin with a joining word */
 #define SEQUEL_COST (EKWS_ONE / 2) /* of an unfinished path, as some word begins like any few frames */
 
 /* Against the level of the candidate's speech. Its own consonants are far below that, and its vowels above. */
@@ -146,7 +147,7 @@ void ekws_breath_describe(const EkwsBreath *breath, int64_t free_frames, const E
   Side side = {.first = ekws_start_of(breath->candidate) - 1, .step = -1};
   measure(breath, &side, ekws_clamp(free_frames, 0, EKWS_BREATH_FRAMES));
   cover_with_words(breath, &side, EKWS_OPENING);
-  cover_with_words(breath, &side, EKWS_JOINING);
+  if (free_frames <= JOINED_FRAMES) cover_with_words(breath, &side, EKWS_JOINING);
   describe_side(breath, &side, evidence + EKWS_BREATH_BEFORE);
   evidence[EKWS_NEGATED] = ekws_saturate(negation_before(breath, &side));
 
