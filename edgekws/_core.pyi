@@ -27,6 +27,8 @@ class Core:
         """
     def cut(self, frame: int, /) -> None:
         """What may have been under way at this frame is never reported."""
+    def token_count(self) -> int:
+        """Those that the search holds after the last frame."""
     def memory_size(self) -> int:
         """The bytes that these tables need beside the listener, as ekws_measure gives them."""
 

@@ -4,9 +4,7 @@ import string
 
 import numpy as np
 
-from edgekws.decoder.search import Search
-
-from .memory import memory_size
+from .firmware import Firmware
 
 PLAIN = frozenset((string.ascii_letters + string.digits + " .,-_").encode())  # no ?, so no trigraph
 WORDS_A_LINE = 10
@@ -19,9 +17,17 @@ HEADER = """\
 #include "core/edgekws.h"
 
 #define VOCABULARY_MEMORY_SIZE {memory_size} /* bytes that these tables need to work in */
+#define VOCABULARY_FULL_MEMORY_SIZE {full_memory_size} /* with these, ekws_start takes the widest search */
 #define VOCABULARY_COMMAND_COUNT {command_count}
 
-/* Text is UTF-8. A word that fills a slot appends its value to it; for other words `slot` is NULL. */
+#ifdef __cplusplus
+extern "C" {{
+#endif
+
+extern const EkwsExport vocabulary_built_in; /* for ekws_start */
+
+/* The same for ekws_set_up, with tables to look its events up in. Text is UTF-8. A word that fills a slot appends its
+   value to it; for other words `slot` is NULL. Only ekws_slot knows of a word's further slots, durations and times. */
 typedef struct {{
   const char *word, *slot, *value;
 }} VocabularyArc;
@@ -29,6 +35,10 @@ typedef struct {{
 extern const EkwsTables vocabulary_tables;
 extern const char *const vocabulary_commands[VOCABULARY_COMMAND_COUNT]; /* by EkwsEvent.command */
 extern const VocabularyArc vocabulary_arcs[]; /* by EkwsEvent.arcs */
+
+#ifdef __cplusplus
+}}
+#endif
 
 #endif
 """
@@ -51,19 +61,26 @@ def _table(name: str, table: bytes) -> str:
     return _definition(f"static const uint32_t {name}[]", rows)
 
 
-def vocabulary_source(
-    search: Search, encoder_table: bytes, states_table: bytes, search_table: bytes
-) -> dict[str, bytes]:
-    """vocabulary.c and vocabulary.h. The encoder table is empty if the network runs outside the core."""
-    given = {"encoder": encoder_table, "states": states_table, "search": search_table}
-    tables = {name: table for name, table in given.items() if table}
+def _place_in(file: bytes, table: bytes) -> str:
+    return f"file + {file.index(table) // 4}"
+
+
+def vocabulary_source(firmware: Firmware) -> dict[str, bytes]:
+    """vocabulary.c and vocabulary.h."""
+    search, file = firmware.search, firmware.file
     labels = [f"{{{', '.join(map(_literal, (arc.word, arc.slot, arc.value)))}}}" for arc in search.arcs]
+    encoder = [".encoder = encoder, .encoder_size = sizeof encoder"] if firmware.encoder else []
+    inner = {"states": firmware.states, "search": firmware.smallest_table}
+    tables = [f".{name} = {_place_in(file, table)}, .{name}_size = {len(table)}" for name, table in inner.items()]
     parts = [
         '/* Written by `edgekws export`. */\n#include "vocabulary.h"\n',
         _definition("const char *const vocabulary_commands[]", [_literal(name) for name in search.commands]),
         _definition("const VocabularyArc vocabulary_arcs[]", labels),
-        *(_table(name, table) for name, table in tables.items()),
-        _definition("const EkwsTables vocabulary_tables", [f".{n} = {n}, .{n}_size = sizeof {n}" for n in tables]),
+        *([_table("encoder", firmware.encoder)] if encoder else []),
+        _table("file", file),
+        _definition("const EkwsExport vocabulary_built_in", [*encoder, ".file = file, .file_size = sizeof file"]),
+        _definition("const EkwsTables vocabulary_tables", [*encoder, *tables]),
     ]
-    header = HEADER.format(memory_size=memory_size(*given.values()), command_count=len(search.commands))
+    sizes = {"memory_size": firmware.memory_size, "full_memory_size": firmware.full_memory_size}
+    header = HEADER.format(**sizes, command_count=len(search.commands))
     return {"vocabulary.c": "\n".join(parts).encode(), "vocabulary.h": header.encode()}

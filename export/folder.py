@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from edgekws.base.errors import EdgeKwsError, InputError
@@ -28,31 +28,53 @@ def _recorded(folder: Path, kind: str) -> dict[str, str]:
     return record["files"]
 
 
-def _is_due(path: Path, checksum: str, recorded: str | None) -> bool:
-    """Whether to write the file. Refuses if that would lose something."""
+def _present(path: Path) -> str | None:
+    """None if nothing is there."""
     for parent in path.parents:
         if os.path.lexists(parent) and not parent.is_dir():
             raise InputError(f"{parent} is not a folder")
     if not os.path.lexists(path):
-        return True
-    if path.is_file():
-        present = _checksum(path.read_bytes())
-        if checksum in (present, recorded):  # up to date, or edited where the export has nothing new
-            return False
-        if present == recorded:
-            return True
-    raise InputError(f"{path} is not as an export left it, and would be lost; move it away, or choose another folder")
+        return None
+    return _checksum(path.read_bytes()) if path.is_file() else "not a file"
 
 
-def write_folder(folder: Path, kind: str, files: Mapping[str, bytes]) -> None:
-    """Nothing is written unless all of it can be without replacing what no export wrote."""
+def write_folder(folder: Path, kind: str, files: Mapping[str, bytes], example: Collection[str] = ()) -> list[str]:
+    """Nothing is written unless all of it can be without replacing what no export wrote.
+
+    But the files of the `example` belong together, and need no update: if one would lose its edits, all stay as they
+    are. Returns the edited ones for whose sake that was done.
+    """
     checksums = {name: _checksum(content) for name, content in files.items()}
     try:
         recorded = _recorded(folder, kind)
-        for name in [name for name in files if _is_due(folder / name, checksums[name], recorded.get(name))]:
+        present = {name: _present(folder / name) for name in files}
+        # The others are up to date, or edited where the export has nothing new.
+        due = [
+            name for name in files if not present[name] or checksums[name] not in (present[name], recorded.get(name))
+        ]
+        in_the_way = [name for name in due if present[name] not in (None, recorded.get(name))]
+        if lost := [name for name in in_the_way if name not in example or name not in recorded]:
+            raise InputError(
+                f"{folder / lost[0]} is not as an export left it, and would be lost; "
+                "move it away, or choose another folder"
+            )
+        if in_the_way:
+            due = [name for name in due if name not in example]
+            checksums = {name: checksums[name] for name in files if name not in example}
+            checksums |= {name: recorded[name] for name in recorded if name in example}
+        for name in due:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             write_atomically(folder / name, files[name])
+        _remove_outdated(folder, {name: recorded[name] for name in recorded if name not in files})
         record = {"format": FORMAT, "kind": kind, "files": checksums}
         write_atomically(folder / RECORD, json.dumps(record, indent=2).encode())
     except OSError as error:
         raise EdgeKwsError(f"{folder}: the export cannot be written: {error.strerror}") from error
+    return in_the_way
+
+
+def _remove_outdated(folder: Path, recorded: Mapping[str, str]) -> None:
+    """A source that the core no longer has would still be compiled. An edited one stays."""
+    for path in [*folder.glob("core/*"), *folder.glob("src/core/*")]:
+        if _present(path) == recorded.get(path.relative_to(folder).as_posix()):
+            path.unlink()

@@ -1,6 +1,7 @@
 """The files that let a vocabulary run without edgekws. The READMEs in device/example describe them."""
 
 import json
+from collections.abc import Iterable
 from importlib import resources
 from typing import Any
 
@@ -8,42 +9,40 @@ import numpy as np
 
 from edgekws.acoustic.encoder import EncoderModel
 from edgekws.audio.conversion import RATE
-from edgekws.base.errors import InputError
 from edgekws.decoder import tables
+from edgekws.decoder.graph import Arc
 from edgekws.decoder.search import Rules, Search
 from edgekws.features import log_mel
-from edgekws.recognition.compiler import compile_search
 from edgekws.vocabulary.snapshot import Snapshot
 
 from .c_source import vocabulary_source
-from .memory import fitted_search_table
+from .firmware import Firmware
 
 COMMANDS_FORMAT = 1
+ARDUINO_PLACES = {"EdgeKws.h": "src/EdgeKws.h", "Listen.ino": "examples/Listen/Listen.ino"}
 DECIMALS = 4  # of unit vectors; finer than the 8 bits that the core keeps
 
 
-def vocabulary_files(snapshot: Snapshot, kind: str, threshold: float, memory: int | None = None) -> dict[str, bytes]:
-    """`kind` is c, onnx or tflite. `memory` is the most that the core may work in, in bytes."""
-    if limited := snapshot.settings.speakers:
-        raise InputError(
-            f"only some speakers may say {', '.join(map(repr, limited))}, but an export cannot tell speakers apart; "
-            "take that limit out of the settings to export for anyone"
-        )
-    model, (search, rules) = snapshot.model, compile_search(snapshot, threshold)
+def vocabulary_files(snapshot: Snapshot, kind: str, firmware: Firmware) -> dict[str, bytes]:
+    """`kind` is c, arduino, onnx or tflite."""
+    library = vocabulary_source(firmware) | {f"core/{name}": text for name, text in _shipped("core").items()}
+    if kind == "arduino":
+        own = {ARDUINO_PLACES.get(name, name): text for name, text in _shipped("example/arduino").items()}
+        return own | {f"src/{name}": text for name, text in library.items()}
+    files = library | _shipped("example/common")
     if kind == "c":
-        if not hasattr(model, "core_tables"):
-            raise InputError(f"{model.bundle.folder}: this kind of model runs only in Python, and cannot be exported")
-        encoder_table, states_table = model.core_tables(search.chains)
-        files = _shipped("example/whole")
-    else:
-        if not isinstance(model, EncoderModel):
-            raise InputError(f"{model.bundle.folder}: this kind of model has no network to export as {kind}")
-        encoder_table, states_table, network = b"", model.states_table(search.chains), f"encoder.{kind}"
-        commands = json.dumps(_description(model, network) | _commands(snapshot, search, rules), ensure_ascii=False)
-        files = _shipped("example/search") | {network: model.bundle.read(network), "commands.json": commands.encode()}
-    search_table = fitted_search_table(search, rules, (encoder_table, states_table), memory)
-    files |= vocabulary_source(search, encoder_table, states_table, search_table)
-    return files | _shipped("example/common") | {f"core/{name}": text for name, text in _shipped("core").items()}
+        return files | _shipped("example/whole")
+    model, network = snapshot.model, f"encoder.{kind}"
+    assert isinstance(model, EncoderModel)
+    described = _description(model, network) | _commands(snapshot, firmware.search, firmware.rules)
+    commands = json.dumps(described, ensure_ascii=False).encode()
+    return files | _shipped("example/search") | {network: model.bundle.read(network), "commands.json": commands}
+
+
+def example_of(files: Iterable[str]) -> set[str]:
+    """Those that only show the library's use. An older set of them works with a newer library."""
+    shown = (".c", ".h", ".ld", ".ino", "Makefile")
+    return {name for name in files if name.endswith(shown) and not name.startswith(("core/", "src/", "vocabulary."))}
 
 
 def _shipped(folder: str) -> dict[str, bytes]:
@@ -74,6 +73,11 @@ def _description(model: EncoderModel, network: str) -> dict[str, Any]:
     }
 
 
+def _arc(arc: Arc) -> dict[str, Any]:
+    record = {"from": arc.source, "to": arc.target, "word": arc.word, "slot": arc.slot, "value": arc.value}
+    return record | ({"also": dict(arc.also)} if arc.also else {})
+
+
 def _commands(snapshot: Snapshot, search: Search, rules: Rules) -> dict[str, Any]:
     """Only the grammar itself: a reader of this file would take rivals for commands."""
     graph = snapshot.settings.graph(list(snapshot.words))
@@ -83,7 +87,7 @@ def _commands(snapshot: Snapshot, search: Search, rules: Rules) -> dict[str, Any
     words = dict.fromkeys(arc.word for arc in arcs)
     return {
         "words": {word: [_vectors(chain.states) for chain in snapshot.words[word].chains] for word in words},
-        "arcs": [{"from": a.source, "to": a.target, "word": a.word, "slot": a.slot, "value": a.value} for a in arcs],
+        "arcs": list(map(_arc, arcs)),
         "commands": [{"name": name, "nodes": nodes[name], "threshold": rules.thresholds[name]} for name in nodes],
         "wake_word": search.wake_word,
         "wake_seconds": rules.wake_seconds,

@@ -1,65 +1,8 @@
 #include "edgekws.h"
 
-/* Where a cache spares the weights' reading, an event is not kept waiting for a batch to fill. */
-#ifndef EKWS_GATHERED_FRAMES
-#if defined(__linux__) || defined(__APPLE__) || defined(_WIN32)
-#define EKWS_GATHERED_FRAMES 1
-#else
-#define EKWS_GATHERED_FRAMES EKWS_BATCH
-#endif
-#endif
-
+#define PARTS 10 /* in which a frame of silence is fed, to spare flash */
 #define REST_FRAMES 20
 #define FAINT_SPEECH (EKWS_ONE / 4)
-
-const char *ekws_lay_out(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena) {
-  const char *fault = NULL;
-  listener->has_gmm = ekws_is_gmm_table(tables->encoder, tables->encoder_size);
-  listener->has_encoder = !listener->has_gmm && tables->encoder;
-  listener->has_scorer = !listener->has_gmm && tables->states;
-  listener->has_search = tables->search != NULL;
-  listener->scorer.dimensions = 0;
-  if (listener->has_gmm)
-    fault = ekws_gmm_set_up(&listener->model.gmm, tables->encoder, tables->encoder_size, tables->states,
-                            tables->states_size, arena);
-  if (listener->has_encoder)
-    fault = ekws_encoder_set_up(&listener->model.encoder, tables->encoder, tables->encoder_size, arena);
-  if (!fault && listener->has_scorer)
-    fault = ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena);
-  if (!fault && listener->has_search)
-    fault = ekws_search_set_up(&listener->search, tables->search, tables->search_size, arena);
-  if (fault || !tables->states) return fault;
-  int state_count = listener->has_gmm ? listener->model.gmm.state_count : listener->scorer.state_count;
-  if (!listener->has_search || state_count != listener->search.decoder.graph.state_count ||
-      (listener->has_encoder && listener->model.encoder.dimensions != listener->scorer.dimensions))
-    return "the tables do not belong together";
-  return NULL;
-}
-
-static const char *lay_out(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena) {
-  if (!tables->encoder || !tables->states || !tables->search) return "a table is missing";
-  return ekws_lay_out(listener, tables, arena);
-}
-
-const char *ekws_measure(const EkwsTables *tables, size_t *memory_size) {
-  EkwsListener trial;
-  EkwsArena arena = {NULL, 0};
-  const char *fault = lay_out(&trial, tables, &arena);
-  *memory_size = arena.used;
-  return fault;
-}
-
-const char *ekws_set_up(EkwsListener *listener, const EkwsTables *tables, void *memory, size_t memory_size) {
-  EkwsArena needed = {NULL, 0}, arena = {memory, 0};
-  const char *fault = lay_out(listener, tables, &needed);
-  if (fault) return fault;
-  if (!memory || memory_size < needed.used) return "the memory is too small for these tables";
-  if ((uintptr_t)memory % 8) return "the memory does not start on a multiple of eight bytes";
-  lay_out(listener, tables, &arena);
-  if (listener->has_encoder) listener->model.encoder.least_batch = EKWS_GATHERED_FRAMES;
-  ekws_reset(listener);
-  return NULL;
-}
 
 void ekws_reset(EkwsListener *listener) {
   if (listener->has_gmm) ekws_gmm_reset(&listener->model.gmm);
@@ -104,10 +47,10 @@ void ekws_feed(EkwsListener *listener, const int16_t *samples, size_t count, Ekw
 }
 
 void ekws_finish(EkwsListener *listener, EkwsHandler handler, void *context) {
-  static const int16_t silence[EKWS_FRAME] = {0};
+  static const int16_t silence[EKWS_FRAME / PARTS] = {0};
   int delay = listener->has_gmm ? listener->model.gmm.delay : listener->scorer.delay;
-  for (int frame = 0; frame < delay + EKWS_CONTEXT_FRAMES; frame++)
-    ekws_feed(listener, silence, EKWS_FRAME, handler, context);
+  for (int part = 0; part < (delay + EKWS_CONTEXT_FRAMES) * PARTS; part++)
+    ekws_feed(listener, silence, EKWS_FRAME / PARTS, handler, context);
   if (listener->has_encoder) { /* the frames that are still gathered */
     int usual = listener->model.encoder.least_batch;
     listener->model.encoder.least_batch = 1;

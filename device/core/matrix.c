@@ -74,5 +74,5 @@ EKWS_VECTORISED static int32_t quantise(const int16_t *restrict values, int coun
 }
 
 int32_t ekws_quantise(const int16_t *values, int count, int8_t *quantised) {
-  return quantise(values, count, quantised);
+  return quantise(values, count & -EKWS_COLUMN_STEP, quantised);
 }

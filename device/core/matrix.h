@@ -33,7 +33,7 @@ const EkwsKernels *ekws_best_kernels(void);
    inputs, EKWS_BATCH at most. The weights start on a multiple of four bytes, and may be in flash. */
 void ekws_board_multiply(const int8_t *weights, int rows, int columns, const int8_t *inputs, int count, int32_t *sums);
 
-/* Scales values to fill ±127. Returns their peak: a value is close to its result * peak / 127. */
+/* Scales whole steps of columns to fill ±127. Returns their peak: a value is close to its result * peak / 127. */
 int32_t ekws_quantise(const int16_t *values, int count, int8_t *quantised);
 
 #endif

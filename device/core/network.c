@@ -45,7 +45,7 @@ void ekws_network_set_up(EkwsNetwork *network, EkwsReader *reader, EkwsArena *ar
     widest = larger(widest, block->expand.rows);
   }
   network->embedding = read_dense(reader, width);
-  network->labels = read_dense(reader, width);
+  network->labels = reader->left ? read_dense(reader, width) : (EkwsLayer){0, 0, 0, NULL, NULL, NULL};
   widest = larger(widest, larger(network->embedding.rows + 1, network->labels.rows));
   network->trunk = ekws_take(arena, EKWS_BATCH * (size_t)larger(width, network->labels.rows), sizeof(int16_t));
   network->branch = ekws_take(arena, EKWS_BATCH * (size_t)larger(widest, 4 * EKWS_BANDS), sizeof(int16_t));
@@ -66,7 +66,7 @@ EKWS_VECTORISED static void rescale(const EkwsLayer *layer, const int32_t *restr
                                     int16_t *restrict output) {
   const int32_t *scales = layer->scales, *biases = layer->biases;
   int32_t bits = 1;
-  int rows = layer->rows;
+  int rows = layer->rows & -EKWS_ROW_STEP; /* as they are; unrolled loops then need no remainder */
   EKWS_HOT for (int row = 0; row < rows; row++) bits |= sums[row] ^ (sums[row] >> 31);
   int sum_shift = ekws_clamp(ekws_top_bit((uint32_t)bits) - 15, 0, 16), peak_shift = 14 - ekws_top_bit((uint32_t)peak);
   int shift = ekws_clamp(layer->shift + peak_shift - sum_shift - 16, 1, 30);
@@ -149,7 +149,7 @@ static void mix_time(EkwsBlock *block, const int16_t *input, int32_t *sums, int1
 }
 
 EKWS_VECTORISED static void add_branch(int16_t *restrict trunk, const int16_t *restrict branch, int width) {
-  EKWS_HOT for (int i = 0; i < width; i++) trunk[i] = ekws_saturate32(trunk[i] + branch[i]);
+  EKWS_HOT for (int i = 0; i < (width & -EKWS_ROW_STEP); i++) trunk[i] = ekws_saturate32(trunk[i] + branch[i]);
 }
 
 void ekws_network_take(EkwsNetwork *network, const int16_t features[2 * EKWS_BANDS]) {

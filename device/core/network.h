@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
   const EkwsKernels *kernels;
   int block_count;
-  EkwsLayer stem, embedding, labels;
+  EkwsLayer stem, embedding, labels; /* firmware's table ends before the labels, which then have no rows */
   EkwsBlock blocks[EKWS_MAX_BLOCKS];
   int16_t last_features[2 * EKWS_BANDS];
   int count; /* frames taken, and not yet applied */

@@ -25,6 +25,12 @@ const int32_t *ekws_read_numbers(EkwsReader *reader, size_t count, int32_t low, 
 /* 8-bit weights, none of them -128, which the vector paths cannot negate. */
 const int8_t *ekws_read_weights(EkwsReader *reader, size_t count);
 
+/* In place of strcmp, which takes 700 bytes of a Cortex-M's flash. */
+static inline int ekws_differ(const char *one, const char *other) {
+  while (*one && *one == *other) one++, other++;
+  return *one != *other;
+}
+
 /* With no memory, an arena only adds up what would be taken. */
 typedef struct {
   uint8_t *memory;

@@ -178,6 +178,12 @@ static PyObject *memory_size(PyObject *self, PyObject *Py_UNUSED(nothing)) {
   return PyLong_FromSize_t(((Core *)self)->session.memory_size);
 }
 
+static PyObject *token_count(PyObject *self, PyObject *Py_UNUSED(nothing)) {
+  Core *core = (Core *)self;
+  if (!is_ready(core, core->tables.search != NULL)) return NULL;
+  return PyLong_FromLong(core->session.listener.search.decoder.token_count);
+}
+
 static PyObject *vector_path(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
   return PyUnicode_FromString(ekws_best_kernels()->name);
 }
@@ -220,6 +226,7 @@ static PyMethodDef core_methods[] = {
     {"set_review", set_review, METH_VARARGS, NULL},
     {"cut", cut, METH_VARARGS, NULL},
     {"memory_size", memory_size, METH_NOARGS, NULL},
+    {"token_count", token_count, METH_NOARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 static PyType_Slot core_slots[] = {

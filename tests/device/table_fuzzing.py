@@ -25,6 +25,7 @@ from edgekws.decoder.search import Rules, Search
 from edgekws.decoder.verifier import Verifier
 from edgekws.decoder.word_model import Chain, WordModel
 from edgekws.export.fixed_tables import encoder_table, front_end_fields
+from edgekws.export.flat_file import StoredSearch, flat_file
 from edgekws.export.weights import Block, Layer, Weights
 from edgekws.features import log_mel
 
@@ -46,9 +47,13 @@ def _fields(make):
         return make()
 
 
-@functools.cache
 def tiny_case():
     """The fields of three tables, with a wake word and a phrase, and a sound that says both."""
+    return _tiny()[:2]
+
+
+@functools.cache
+def _tiny():
     rng, pcm, model = np.random.default_rng(0), _sound(), copy.copy(open_model())
 
     def layer(outputs, inputs):
@@ -63,14 +68,16 @@ def tiny_case():
         name: WordModel((Chain(vectors, np.full(WORD_FRAMES, 0.1), 3, 0.9, 2.0),), vectors)
         for name, vectors in zip("abc", states, strict=False)
     }
-    arcs = (Arc(0, 1, "a"), Arc(0, 2, "b"), Arc(2, 3, "c"), Arc(3, 4, "b"))
+    timed = Arc(2, 3, "c", slot="time", value="\x02420", also=(("room", "hall"),))
+    arcs = (Arc(0, 1, "a"), Arc(0, 2, "b", slot="room", value="great "), timed, Arc(3, 4, "b"))
     size = len(tables.EVIDENCE)
     verifier = Verifier([-31] * size, [31] * size, rng.normal(0, 0.01, (2, size + 2)).tolist(), [0] * size + [8])
     graph = Graph(arcs, {1: "wake", 3: "two", 4: "three"})
     search = Search(graph, words, replace(model.search, verifier=verifier), "wake")
     rules = Rules(dict.fromkeys(search.commands, 0.5), 0.1, 5.0)
     model.units, model.delay_frames = unit_rows(np.vstack([-states.mean((0, 1)), *states.mean(1)])), 1
-    return [encoder, _fields(lambda: model.states_table(search.chains)), _fields(lambda: search.table(rules))], pcm
+    fields = [encoder, _fields(lambda: model.states_table(search.chains)), _fields(lambda: search.table(rules))]
+    return fields, pcm, search
 
 
 @functools.cache
@@ -89,6 +96,25 @@ def tiny_gaussian_case():
 
 def packed(fields):
     return [tables.pack(*table) for table in fields]
+
+
+def hungry_search():
+    """The fields of a search table that needs far more memory, as it remembers long pauses."""
+    search = _tiny()[2]
+    return _fields(lambda: search.table(Rules(dict.fromkeys(search.commands, 0.5), 30.0, 5.0)))
+
+
+def tiny_file(fields, narrow_table=None):
+    """The fields of a vocabulary file around these tables. It has two searches."""
+    encoder, states, table = packed(fields)
+    searches = {name: StoredSearch(_tiny()[2], table, narrow_table) for name in ("", "second")}
+    return _fields(lambda: flat_file(encoder, 0, states, searches))
+
+
+def sealed_file(fields):
+    """With its true size and checksum."""
+    magic, _, *rest = fields
+    return tables.pack(magic, len(tables.pack(magic, 0, *rest)), *rest)
 
 
 def _mutate(table, rng):
@@ -127,11 +153,28 @@ def fuzz(case, seed, rounds, batch):
     return outcomes
 
 
+def fuzz_files(case, seed, count):
+    """Mutates a file itself, or a table in it. Counts the refusals; one that is taken counts under ""."""
+    rng, (fields, pcm), files = np.random.default_rng(seed), case, []
+    for _ in range(count):
+        inner = [list(table) for table in fields]
+        if is_inner := rng.random() < 0.3:
+            _mutate(inner[rng.integers(1, 3)], rng)
+        file = tiny_file(inner)
+        for _ in range(0 if is_inner else rng.integers(1, 3)):
+            _mutate(file, rng)
+        files.append(sealed_file(file))
+    first = [packed(fields)[0], sealed_file(tiny_file(fields))]
+    results = trace("sanitized", [([*first, file], np.tile(pcm, 3)) for file in files])
+    return Counter(result["refused"] for result in results)
+
+
 if __name__ == "__main__":
     deadline, total = time.monotonic() + float(sys.argv[1]), Counter()
     for seed in itertools.takewhile(lambda _: time.monotonic() < deadline, itertools.count(1)):
         try:
-            total += fuzz(tiny_case() if seed % 3 else tiny_gaussian_case(), seed, rounds=40, batch=100)
+            case = tiny_case() if seed % 3 else tiny_gaussian_case()
+            total += fuzz(case, seed, rounds=40, batch=100) + fuzz_files(case, seed, count=2000)
         except AssertionError as finding:
             print(f"seed {seed}: {finding}", flush=True)
             total["findings"] += 1

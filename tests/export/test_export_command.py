@@ -2,6 +2,7 @@
 
 import types
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 from conftest import enroll_spoken, speak
@@ -9,8 +10,8 @@ from conftest import enroll_spoken, speak
 from edgekws import Vocabulary
 from edgekws.base.errors import InputError
 from edgekws.cli import main
-from edgekws.export.folder import write_folder
-from edgekws.export.vocabulary_files import vocabulary_files
+from edgekws.export.firmware import compile_firmware
+from edgekws.export.folder import RECORD, write_folder
 from edgekws.vocabulary.snapshot import take_snapshot
 from edgekws.vocabulary.vocabulary import parts_of
 
@@ -61,6 +62,31 @@ def test_an_edited_file_that_needs_updating_is_refused(out):
     assert contents(out) == before
 
 
+def test_an_edited_example_stays_whole_while_the_library_is_updated(out):
+    write_folder(out, "c", {"core/a.c": b"1", "core/gone.c": b"1", "board.c": b"1", "listen.c": b"1"})
+    (out / "board.c").write_text("edited")
+    newer, example = {"core/a.c": b"2", "board.c": b"2", "listen.c": b"2"}, ("board.c", "listen.c")
+    for _ in range(2):
+        assert write_folder(out, "c", newer, example) == ["board.c"]
+        assert contents(out) == {"core/a.c": b"2", "board.c": b"edited", "listen.c": b"1", RECORD: mock.ANY}
+    (out / "board.c").unlink()
+    assert write_folder(out, "c", newer, example) == []
+    assert contents(out) == newer | {RECORD: mock.ANY}
+
+
+def test_a_vocabulary_file_replaces_only_its_own_kind(kitchen, out, capsys):
+    assert export(kitchen, out, kind="vocabulary") == 0
+    first = out.read_bytes()
+    assert export(kitchen, out, "--threshold", "0.75", kind="vocabulary") == 0
+    assert out.read_bytes() != first
+    out.write_text("mine")
+    assert export(kitchen, out, kind="vocabulary") == export(kitchen, out.parent, kind="vocabulary") == 2
+    assert export(kitchen, out / "below", kind="vocabulary") != 0
+    said = capsys.readouterr().err
+    assert "would be lost" in said and "is not a file" in said and "cannot be written" in said
+    assert contents(out.parent) == {"out": b"mine"}
+
+
 def test_an_interrupted_export_can_be_repeated(out):
     write_folder(out, "c", {"a": b"1", "b": b"1"})
     (out / "a").write_bytes(b"2")
@@ -108,4 +134,4 @@ def test_a_model_that_the_format_cannot_hold_is_refused(kitchen, kind, cause):
     snapshot = take_snapshot(parts_of(Vocabulary(kitchen)))
     model = types.SimpleNamespace(bundle=snapshot.model.bundle, search=snapshot.model.search)
     with pytest.raises(InputError, match=cause):
-        vocabulary_files(replace(snapshot, model=model), kind, 0.5)
+        compile_firmware(replace(snapshot, model=model), kind, 0.5)

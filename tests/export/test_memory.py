@@ -9,6 +9,7 @@ from edgekws._core import Core
 from edgekws.audio.conversion import RATE, to_pcm
 from edgekws.base.errors import InputError
 from edgekws.decoder import tables
+from edgekws.export.firmware import compile_firmware
 from edgekws.export.memory import fitted_search_table, memory_size
 from edgekws.recognition.compiler import compile_search
 from edgekws.vocabulary.snapshot import take_snapshot
@@ -34,11 +35,25 @@ def grammar(tmp_path_factory):
 
 def test_a_grammar_is_heard_in_the_memory_that_is_allowed(grammar):
     search, rules, others = grammar
-    table = fitted_search_table(search, rules, others, 75_000)
-    assert 74_000 < memory_size(*others, table) <= 75_000 < memory_size(*others, search.table(rules))
+    table = fitted_search_table(search, rules, others, 85_000)
+    assert 84_000 < memory_size(*others, table) <= 85_000 < memory_size(*others, search.table(rules))
     core, sentence = Core(*others, table, False), "call the number four five nine two six five three"
     [event] = np.frombuffer(core.feed_samples(to_pcm(np.pad(speak(sentence), RATE))) + core.finish(), tables.EVENT)
     assert [arc.word for arc in search.path(event["arcs"][: event["word_count"]])] == sentence.split()
+
+
+def test_by_default_firmware_needs_far_less_memory_and_hears_the_same(tmp_path):
+    (tmp_path / "settings.yaml").write_text(SETTINGS)
+    snapshot = take_snapshot(parts_of(Vocabulary(tmp_path)))
+    firmware, ample = (compile_firmware(snapshot, "c", 0.0, memory) for memory in (None, 10**7))
+    assert firmware.memory_size < 0.75 * firmware.full_memory_size
+    assert (ample.narrow_table, ample.memory_size) == (None, firmware.full_memory_size)
+    pcm, heard = to_pcm(np.pad(speak("call the number eight one seven zero three two"), RATE)), []
+    for table in (firmware.search_table, firmware.narrow_table):
+        core = Core(firmware.encoder, firmware.states, table, False)
+        [event] = np.frombuffer(core.feed_samples(pcm) + core.finish(), tables.EVENT)
+        heard.append(firmware.search.graph.slots(firmware.search.path(event["arcs"][: event["word_count"]])))
+    assert heard[0] == heard[1] != {}
 
 
 def test_ample_memory_changes_nothing_and_too_little_is_refused(grammar):

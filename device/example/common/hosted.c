@@ -5,21 +5,25 @@
 #include <string.h>
 
 #include "board.h"
+#include "report.h"
+#include "vocabulary.h"
+
+#define REFUSED 2 /* the exit status after bad input */
 
 static FILE *input;
 static const char *input_name = "standard input";
 
-static void refuse_input(const char *cause) {
-  fprintf(stderr, "%s: %s\n", input_name, cause);
-  exit(2);
+static void refuse(const char *name, const char *cause) {
+  fprintf(stderr, "%s: %s\n", name, cause);
+  exit(REFUSED);
 }
 
 size_t board_read(int16_t *values, size_t count) {
   static int has_begun;
   size_t got = fread(values, sizeof *values, count, input);
-  if (ferror(input)) refuse_input(strerror(errno));
+  if (ferror(input)) refuse(input_name, strerror(errno));
   if (!has_begun && got >= 6 && !memcmp(values, "RIFF", 4) && !memcmp(values + 4, "WAVE", 4))
-    refuse_input("a WAV file, not raw values; `sox FILE -t s16 -r 16000 -c 1 -` gives raw samples");
+    refuse(input_name, "a WAV file, not raw values; `sox FILE -t s16 -r 16000 -c 1 -` gives raw samples");
   has_begun = 1;
   return got;
 }
@@ -33,15 +37,55 @@ void board_fail(const char *fault) {
   exit(1);
 }
 
+/* It stops early at what is no vocabulary file, which may have no end. */
+static void *read_vocabulary(const char *path, size_t *size) {
+  FILE *file = fopen(path, "rb");
+  char *bytes = NULL;
+  if (!file) refuse(path, strerror(errno));
+  size_t room = 1 << 15;
+  *size = 0;
+  do {
+    if (!(bytes = realloc(bytes, room *= 2))) refuse(path, "it is too large");
+    *size += fread(bytes + *size, 1, room - *size, file);
+    if (ferror(file)) refuse(path, strerror(errno));
+  } while (*size == room && !memcmp(bytes, "EKWV", 4));
+  fclose(file);
+  return bytes;
+}
+
+/* With memory for the full search. `path` is of a vocabulary file, or NULL. */
+static int listen_with(const char *path) {
+  EkwsVocabulary vocabulary;
+  size_t size = 0, memory_size = VOCABULARY_FULL_MEMORY_SIZE;
+  void *file = path ? read_vocabulary(path, &size) : NULL;
+  if (file && !ekws_open_vocabulary(&vocabulary, file, size, NULL)) memory_size += vocabulary.memory_size;
+  void *memory = malloc(memory_size);
+  if (!memory) board_fail("there is not enough memory");
+  listen_start(memory, memory_size);
+  const char *fault = file ? listen_load(file, size) : NULL;
+  if (fault) fprintf(stderr, "%s: %s; the built-in vocabulary goes on\n", path, fault);
+  listen_to_the_end();
+  free(memory);
+  free(file);
+  return fault ? REFUSED : 0;
+}
+
 int main(int count, char **arguments) {
-  const char *path = count > 1 && strcmp(arguments[1], "-") ? arguments[1] : NULL;
-  if (count > 2 || (path && path[0] == '-')) {
-    fprintf(stderr, "usage: %s [FILE]\nREADME.md describes the input and the output.\n", arguments[0]);
-    return 2;
+  const char *path = NULL, *vocabulary = NULL;
+  for (int at = 1; at < count; at++) {
+    if (!strcmp(arguments[at], "--vocabulary") && at + 1 < count) {
+      vocabulary = arguments[++at];
+    } else if (!strcmp(arguments[at], "--near-misses")) {
+      report_near_misses = 1;
+    } else if (!path && (arguments[at][0] != '-' || !arguments[at][1])) {
+      path = arguments[at];
+    } else {
+      fprintf(stderr, "usage: %s [--vocabulary FILE] [--near-misses] [FILE]\n", arguments[0]);
+      fprintf(stderr, "README.md describes the input and the output.\n");
+      return REFUSED;
+    }
   }
-  if (path) input_name = path;
-  input = path ? fopen(path, "rb") : stdin;
-  if (!input) refuse_input(strerror(errno));
-  listen_to_board();
-  return 0;
+  input = path && strcmp(path, "-") ? fopen(input_name = path, "rb") : stdin;
+  if (!input) refuse(input_name, strerror(errno));
+  return listen_with(vocabulary);
 }

@@ -1,12 +1,14 @@
 #include "report.h"
 
-#include <string.h>
-
 #include "board.h"
 #include "vocabulary.h"
 
 #define FRAME_MILLISECONDS 20
 #define SAMPLES_A_MILLISECOND 16
+#define MAX_VALUE 1024 /* bytes of a slot's value; a longer one is cut short */
+
+const EkwsNames *report_names;
+int report_near_misses;
 
 void report_number(uint64_t value, int decimals) {
   char text[24], *first = text + sizeof text - 1;
@@ -27,44 +29,32 @@ static void write_escaped(const char *text) {
   }
 }
 
-static void write_words(const EkwsEvent *event) {
-  for (int word = 0; word < event->word_count; word++) {
-    board_write(word ? ", \"" : "\"");
-    write_escaped(vocabulary_arcs[event->arcs[word]].word);
-    board_write("\"");
-  }
+static void write_string(const char *before, const char *text) {
+  board_write(before);
+  board_write("\"");
+  write_escaped(text);
+  board_write("\"");
 }
 
-static int fills(const EkwsEvent *event, int word, const char *slot) {
-  const char *filled = vocabulary_arcs[event->arcs[word]].slot;
-  return filled && !strcmp(filled, slot);
-}
-
-/* The slot that this word is the first to fill, or NULL. */
-static const char *new_slot(const EkwsEvent *event, int word) {
-  const char *slot = vocabulary_arcs[event->arcs[word]].slot;
-  for (int earlier = 0; slot && earlier < word; earlier++)
-    if (fills(event, earlier, slot)) return NULL;
-  return slot;
-}
-
-static void write_key(const char *name, int is_first) {
-  board_write(is_first ? "\"" : ", \"");
-  write_escaped(name);
-  board_write("\": ");
-}
-
-/* A slot's value is the values of all the words that fill it, joined. */
 static void write_slots(const EkwsEvent *event) {
-  for (int word = 0, written = 0; word < event->word_count; word++) {
-    const char *slot = new_slot(event, word);
-    if (!slot) continue;
-    write_key(slot, !written++);
-    board_write("\"");
-    for (int part = word; part < event->word_count; part++)
-      if (fills(event, part, slot)) write_escaped(vocabulary_arcs[event->arcs[part]].value);
-    board_write("\"");
+  char value[MAX_VALUE];
+  const char *slot;
+  for (int i = 0; (slot = ekws_slot_name(report_names, event, i)); i++) {
+    ekws_slot(report_names, event, slot, value, sizeof value);
+    write_string(i ? ", " : "", slot);
+    write_string(": ", value);
   }
+}
+
+static void write_doubts(const EkwsEvent *event) {
+  char value[MAX_VALUE];
+  const char *slot = ekws_doubtful_slot(report_names, event);
+  int count = 0;
+  write_string(", \"reason\": ", ekws_reason(event));
+  if (slot) write_string(", \"doubtful_slot\": ", slot);
+  for (; ekws_runner_up(report_names, event, count, value, sizeof value) >= 0; count++)
+    write_string(count ? ", " : ", \"runners_up\": [", value);
+  if (count) board_write("]");
 }
 
 static void write_seconds(int64_t frames, const int64_t *samples_read) {
@@ -96,37 +86,40 @@ static void write_word_spans(const EkwsEvent *event, const int64_t *samples_read
   }
 }
 
-/* A slot lasts from its first word to its last, and scores as its worst. */
 static void write_slot_spans(const EkwsEvent *event, const int64_t *samples_read) {
-  for (int word = 0, written = 0; word < event->word_count; word++) {
-    const char *slot = new_slot(event, word);
-    if (!slot) continue;
-    int32_t end = 0, score = EKWS_CERTAIN;
-    for (int part = word; part < event->word_count; part++) {
-      if (!fills(event, part, slot)) continue;
-      end = event->words[part].end;
-      score = event->words[part].score < score ? event->words[part].score : score;
-    }
-    write_key(slot, !written++);
-    board_write("{");
-    write_times(event->start + event->words[word].start, event->start + end, score, samples_read);
+  const char *slot;
+  for (int i = 0; (slot = ekws_slot_name(report_names, event, i)); i++) {
+    EkwsSpan span = ekws_slot_span(report_names, event, slot);
+    write_string(i ? ", " : "", slot);
+    board_write(": {");
+    write_times(event->start + span.start, event->start + span.end, span.score, samples_read);
     board_write("}");
   }
 }
 
+static const EkwsNames *built_in_names(void) {
+  static EkwsVocabulary vocabulary;
+  const char *fault = ekws_open_vocabulary(&vocabulary, vocabulary_built_in.file, vocabulary_built_in.file_size, NULL);
+  if (fault) board_fail(fault);
+  return &vocabulary.names;
+}
+
 void report_event(const EkwsEvent *event, void *samples_read) {
-  if (!event->accepted) return;
-  board_write("{\"command\": \"");
-  write_escaped(vocabulary_commands[event->command]);
-  board_write("\", ");
+  if (!event->accepted && !(report_near_misses && ekws_is_near_miss(event))) return;
+  if (!report_names) report_names = built_in_names();
+  write_string("{\"command\": ", ekws_command(report_names, event));
+  board_write(", ");
   write_times(event->start, event->end, event->score, samples_read);
   board_write(", \"words\": [");
-  write_words(event);
+  for (int word = 0; word < event->word_count; word++)
+    write_string(word ? ", " : "", ekws_word(report_names, event, word));
   board_write("], \"slots\": {");
   write_slots(event);
   board_write("}, \"word_spans\": [");
   write_word_spans(event, samples_read);
   board_write("], \"slot_spans\": {");
   write_slot_spans(event, samples_read);
-  board_write("}}\n");
+  board_write("}");
+  if (!event->accepted) write_doubts(event);
+  board_write("}\n");
 }

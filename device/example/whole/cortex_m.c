@@ -4,6 +4,7 @@
 
 #include "board.h"
 #include "report.h"
+#include "vocabulary.h"
 
 enum { SYS_OPEN = 0x01, SYS_WRITE = 0x05, SYS_READ = 0x06, SYS_EXIT = 0x18 };
 enum { MODE_READ_BINARY = 1, MODE_WRITE = 4, MODE_APPEND = 8 }; /* on ":tt", the last two are stdout and stderr */
@@ -11,7 +12,10 @@ enum { STOPPED_BY_ERROR = 0x20023, STOPPED_NORMALLY = 0x20026 };
 #define UNTOUCHED 0xdeadbeefu
 
 extern uint32_t stack_bottom[], stack_top[], data_in_flash[], data_start[], data_end[], bss_start[], bss_end[];
+extern uint32_t partition_start[], partition_end[], work_start[], ram_end[];
 static int input, output;
+/* Last in RAM, so that a larger vocabulary can use all that is left. */
+__attribute__((section(".work"), used)) static uint64_t least_memory[VOCABULARY_MEMORY_SIZE / sizeof(uint64_t)];
 
 static int call_host(int operation, uintptr_t argument) {
   register int result __asm__("r0") = operation;
@@ -41,11 +45,24 @@ size_t board_read(int16_t *values, size_t count) {
 
 void board_write(const char *text) { call_host_with(SYS_WRITE, (uintptr_t)output, (uintptr_t)text, strlen(text)); }
 
-void board_fail(const char *fault) {
+static void warn(const char *text) {
+  int usual = output;
   output = open_on_host(":tt", MODE_APPEND);
-  board_write(fault);
+  board_write(text);
   board_write("\n");
+  output = usual;
+}
+
+void board_fail(const char *fault) {
+  warn(fault);
   stop(STOPPED_BY_ERROR);
+}
+
+/* Erased flash reads as ones, and qemu's as zeros. */
+static void load_partition(void) {
+  if (*partition_start == 0 || *partition_start == UINT32_MAX) return;
+  const char *fault = listen_load(partition_start, (uintptr_t)partition_end - (uintptr_t)partition_start);
+  if (fault) warn(fault);
 }
 
 static void on_fault(void) { board_fail("the processor faulted"); }
@@ -77,7 +94,9 @@ void on_reset(void) {
   output = open_on_host(":tt", MODE_WRITE);
   input = open_on_host("audio.raw", MODE_READ_BINARY);
   if (input < 0) board_fail("audio.raw cannot be opened");
-  listen_to_board();
+  listen_start(work_start, (uintptr_t)ram_end - (uintptr_t)work_start);
+  load_partition();
+  listen_to_the_end();
   report_stack();
   stop(STOPPED_NORMALLY);
 }

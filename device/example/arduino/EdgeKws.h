@@ -1,0 +1,2 @@
+/* The name by which a sketch finds this library. */
+#include "vocabulary.h"
