@@ -68,6 +68,7 @@ def test_the_wheel_has_one_top_level_name_and_a_small_model(built):
     entries = zipfile.ZipFile(next(built.glob("*.whl"))).infolist()
     assert {entry.filename.split("/")[0] for entry in entries if ".dist-info" not in entry.filename} == {"edgekws"}
     assert {"edgekws/text/forms/cldr.json", "edgekws/text/slots/en.toml"} <= {entry.filename for entry in entries}
+    assert "edgekws/audio/echo/weights.npy" in {entry.filename for entry in entries}
     assert 1e6 < sum(entry.file_size for entry in entries if "/default_model/" in entry.filename) < 5e6
 
 

@@ -78,14 +78,16 @@ static void temper(Canceller *restrict canceller, const Spectrum *restrict heard
   }
 }
 
-/* The echo cannot be louder than all that is heard. A small loudspeaker has no bass, so there little is left to learn. */
+/* The echo cannot be louder than all that is heard. So the bass that a loudspeaker lacks is not looked for. */
 static void find_ceiling(Canceller *canceller, const Spectrum *heard, const float *played, float ceiling[BINS]) {
   EACH(band, BANDS) {
     float heard_sum = TINY, played_sum = TINY;
-    for (int k = band * BAND_BINS; k < (band + 1) * BAND_BINS; k++) heard_sum += power_at(heard, k), played_sum += played[k];
+    for (int k = band * BAND_BINS; k < (band + 1) * BAND_BINS; k++)
+      heard_sum += power_at(heard, k), played_sum += played[k];
     canceller->heard[band] += MEAN_RATE * (heard_sum - canceller->heard[band]);
     canceller->played[band] += MEAN_RATE * (played_sum - canceller->played[band]);
-    EACH(i, BAND_BINS) ceiling[band * BAND_BINS + i] = HEADROOM * least(canceller->heard[band] / canceller->played[band], 1e6f);
+    float ratio = least(canceller->heard[band] / canceller->played[band], 1e6f);
+    EACH(i, BAND_BINS) ceiling[band * BAND_BINS + i] = HEADROOM * ratio;
   }
 }
 

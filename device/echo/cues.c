@@ -43,14 +43,17 @@ void cues_update(Cues *cues, float powers[SOURCES][BINS]) {
     cues->left_over[band] = sums[LEFT_OVER];
     cues->echo_tail[band] = TAIL_KEPT * cues->echo_tail[band] + sums[PREDICTED];
     cues->played_tail[band] = TAIL_KEPT * cues->played_tail[band] + sums[PLAYED];
-    float left = logarithm(sums[LEFT_OVER]), echo = logarithm(cues->echo_tail[band]), played = logarithm(cues->played_tail[band]);
-    if (!cues->blocks) cues->floor[band] = left, cues->leak[band] = -3, cues->coupling[band] = within(left - played, -9, 0);
+    float left = logarithm(sums[LEFT_OVER]), echo = logarithm(cues->echo_tail[band]);
+    float played = logarithm(cues->played_tail[band]);
+    if (!cues->blocks) {
+      cues->floor[band] = left, cues->leak[band] = -3, cues->coupling[band] = within(left - played, -9, 0);
+      cues->level += left / MEL_BANDS;
+    }
     track(&cues->floor[band], left, 0.1f, 0.1f * haste);
     if (echo > cues->floor[band] + 3) {
       track(&cues->leak[band], left - echo, 0.35f, 0.1f * haste);
       track(&cues->coupling[band], left - played, 0.35f, 0.1f * haste);
     }
-    if (!cues->blocks) cues->level += left / MEL_BANDS;
     const float differences[] = {
         [LOUDNESS] = left,
         [OVER_FLOOR] = left - cues->floor[band],

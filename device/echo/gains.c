@@ -3,7 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-EKWS_VECTORISED static void layer(const void *rows, const float *inputs, int count, int width, float *restrict outputs) {
+EKWS_VECTORISED static void layer(const void *rows, const float *inputs, int count, int width,
+                                  float *restrict outputs) {
   const float *weights = rows;
   memcpy(outputs, weights + count * width, (size_t)width * sizeof(float));
   EACH(i, count) EACH(j, width) outputs[j] += inputs[i] * weights[i * width + j];

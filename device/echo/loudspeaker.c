@@ -68,7 +68,8 @@ static void read_partition(Loudspeaker *speaker, const Playback *playback, int a
   for (int row = age; row < speaker->rows; row += PARTITIONS) {
     int slot = slot_of(speaker, row);
     EACH(copy, CURVES + 1)
-      delayed_spectrum((row == age ? left : right)[copy], taps, copy ? &speaker->bent[copy - 1][slot] : &speaker->plain[slot]);
+      delayed_spectrum((row == age ? left : right)[copy], taps,
+                       copy ? &speaker->bent[copy - 1][slot] : &speaker->plain[slot]);
     add_up(speaker, slot);
   }
 }

@@ -1,4 +1,4 @@
-/* What the loudspeaker makes of the playback: a weighted sum of a few distorted copies, at a delay that need not be whole. */
+/* What the loudspeaker makes of the playback: a weighted sum of distorted copies, at a fractional delay. */
 #ifndef ECHO_LOUDSPEAKER_H
 #define ECHO_LOUDSPEAKER_H
 

@@ -78,7 +78,11 @@ static PyMethodDef filter_methods[] = {
     {NULL, NULL, 0, NULL},
 };
 static PyType_Slot filter_slots[] = {
-    {Py_tp_new, (void *)filter_new}, {Py_tp_dealloc, (void *)filter_dealloc}, {Py_tp_methods, filter_methods}, {0, NULL}};
+    {Py_tp_new, (void *)filter_new},
+    {Py_tp_dealloc, (void *)filter_dealloc},
+    {Py_tp_methods, filter_methods},
+    {0, NULL},
+};
 static PyType_Spec filter_spec = {"edgekws._echo.Filter", sizeof(Filter), 0, Py_TPFLAGS_DEFAULT, filter_slots};
 static PyMethodDef module_methods[] = {{"band_edge", edge, METH_VARARGS, NULL}, {NULL, NULL, 0, NULL}};
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "edgekws._echo", .m_methods = module_methods};

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #define DECAY 0.65f      /* of a room's power from one partition to the next, as expected before it is heard */
-#define FIRST_SHARE 0.1f /* of the gain, that a new room's variance starts at; more learns sooner, and a near voice too */
+#define FIRST_SHARE 0.1f /* of the gain, as a new room's variance; more learns sooner, but from a near voice too */
 #define NEAR_RATE 0.4f
 #define NEAR_WEIGHT 4 /* more than the 2 of theory, as neighbouring bins and partitions are not independent */
 #define SPREAD 0.04f  /* of the whole response's power, by which a partition may change where it has none itself */

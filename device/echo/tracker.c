@@ -44,7 +44,10 @@ EKWS_VECTORISED float tracker_find_jump(Tracker *restrict tracker, const Spectru
 EKWS_VECTORISED static float weighted_product(const Spectrum *a, const Spectrum *b, const float *weights) {
   float lanes[LANES] = {0}, sum = 0;
   for (int first = 0; first < BINS; first += LANES)
-    EACH(i, LANES) lanes[i] += weights[first + i] * (a->re[first + i] * b->re[first + i] + a->im[first + i] * b->im[first + i]);
+    EACH(i, LANES) {
+      int k = first + i;
+      lanes[i] += weights[k] * (a->re[k] * b->re[k] + a->im[k] * b->im[k]);
+    }
   EACH(i, LANES) sum += lanes[i];
   return sum;
 }

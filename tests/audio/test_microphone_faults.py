@@ -79,6 +79,13 @@ def drain(chunks):
     return np.concatenate([silence(0), *itertools.takewhile(len, chunks)])
 
 
+def test_python_never_follows_the_playback_channel(portaudio, long_queue, kitchen):
+    portaudio.waiting = spaced(speak(KITCHEN[0]))
+    assert next(listen(Vocabulary(kitchen), playback=1)).command == KITCHEN[0]
+    with pytest.raises(ValueError, match="none is left"):
+        next(listen(Vocabulary(kitchen), playback=(1, 2)))
+
+
 def test_python_listens_on_a_device_that_refuses_16_khz_and_mono(portaudio, long_queue, kitchen):
     portaudio.waiting = spaced(speak(KITCHEN[0]))
     for detection in listen(Vocabulary(kitchen), device="usb"):

@@ -29,7 +29,8 @@ class Room:
         self._folder, address = folder, f"unix:{folder}/pulse/native"
         # This is all that ALSA knows, so that no test can open the machine's own microphone or sound server.
         ends = (f'{way}.pcm {{ type pulse server "{address}" device "{device}" }}' for way, device in DEVICES.items())
-        (folder / "alsa.conf").write_text(f"pcm.default {{ type asym {' '.join(ends)} }}\n")
+        loopback = f'pcm.loopback {{ type pulse server "{address}" device "speaker.monitor" }}\n'
+        (folder / "alsa.conf").write_text(f"pcm.default {{ type asym {' '.join(ends)} }}\n{loopback}")
         self.environment = {
             "HOME": str(folder),
             "XDG_RUNTIME_DIR": str(folder),
@@ -149,16 +150,20 @@ def test_the_microphone_vanishes_and_returns(room, kitchen):
         assert listener.finish().commands == list(KITCHEN[1:])
 
 
-def test_listen_hears_over_what_a_monitor_plays(room, kitchen, tmp_path):
-    room.add_loudspeaker()
-    played = save(tmp_path / "played.wav", np.concatenate([talk(4), speak(KITCHEN[0]), talk(60)]))
-    options = ("--json", "--device", "default", "--playback-device")
-    with Process("listen", kitchen, *options, "hall.monitor", environment=room.environment) as listener:
+def test_a_monitor_that_is_not_there(room, kitchen):
+    with Process("listen", kitchen, "--playback-device", "hall.monitor", environment=room.environment) as listener:
         listener.finish().refuses("cannot open the monitor 'hall.monitor'")
-    with Process("listen", kitchen, *options, "speaker.monitor", environment=room.environment) as listener:
+
+
+@pytest.mark.parametrize("device", ["speaker.monitor", "loopback"])
+def test_listen_hears_over_what_a_second_device_plays(room, kitchen, tmp_path, device):
+    room.add_loudspeaker()
+    played = save(tmp_path / "played.wav", np.concatenate([talk(2), speak(KITCHEN[0]), talk(60)]))
+    options = ("--json", "--device", "default", "--playback-device", device)
+    with Process("listen", kitchen, *options, environment=room.environment) as listener:
         listener.expect("listening")
         with room.playing(played):
-            time.sleep(7)
+            time.sleep(5)
             room.say(speak(KITCHEN[1]) / 3)
             listener.detection()
         listener.child.terminate()
@@ -188,7 +193,7 @@ def test_a_prompt_is_no_command_and_can_be_interrupted(room, kitchen, tmp_path):
             while "float32le 2ch" not in room.recordings() and time.monotonic() < deadline:
                 time.sleep(0.1)
             room.say(speak(KITCHEN[1]))
-            time.sleep(5)
+            time.sleep(4)
             room.say(speak(KITCHEN[2]) / 3)
             assert kiosk.communicate(timeout=PATIENCE)[0] == f"{KITCHEN[1]} False\n{KITCHEN[2]} True\n"
             assert kiosk.returncode == 0

@@ -1,14 +1,21 @@
 """Commands, while the device itself speaks."""
 
+import contextlib
+import functools
+import os
+import threading
+
 import numpy as np
 import pytest
 import soxr
-from cli_support import edgekws, save
+from cli_support import PATIENCE, edgekws, pcm, save
 from conftest import KITCHEN, speak
 from echo_support import RATE, echo_of, placed, talk
 
 from edgekws import Recognizer, Vocabulary
+from edgekws.audio.echo.cleaned import cleaned
 from edgekws.recognition.live import LiveRecognizer
+from edgekws.services.page.listener import Listener
 
 
 @pytest.fixture
@@ -84,6 +91,23 @@ def test_listen_takes_the_playback_from_a_channel_or_a_file(kitchen, scene, tmp_
         assert (result.commands, result.err) == (list(KITCHEN[1:]), "")
     short = save(tmp_path / "short.wav", scene[1][: 6 * RATE])
     assert "ends before the input" in edgekws("listen", kitchen, "--input", heard, "--playback-file", short).err
+
+
+def test_the_playback_may_come_through_a_named_pipe(kitchen, scene, tmp_path):
+    os.mkfifo(pipe := tmp_path / "played")
+    threading.Thread(target=pipe.write_bytes, args=(pcm(scene[1]),), daemon=True).start()
+    options = ("--input", save(tmp_path / "heard.wav", scene[0]), "--playback-file", pipe)
+    assert edgekws("listen", kitchen, "--json", *options).commands == list(KITCHEN[1:])
+
+
+def test_the_page_hears_nothing_that_the_device_says(kitchen):
+    said, found = placed(4, (1, speak(KITCHEN[1]))), []
+    for played in (said * 0, said):
+        chunks = [cleaned(said, np.column_stack([played, 0 * played]))]
+        listener = Listener(LiveRecognizer(kitchen), found.append, lambda _: None, lambda _: None)
+        with listener.running(functools.partial(contextlib.nullcontext, chunks)):
+            assert "has ended" in str(listener.ended.exception(PATIENCE))
+        assert len(found) == 1
 
 
 def test_listen_refuses_a_playback_that_cannot_be(kitchen, scene, tmp_path):
