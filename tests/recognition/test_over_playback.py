@@ -129,9 +129,10 @@ def test_a_playback_channel_that_is_not_named_gets_a_warning_and_an_array_does_n
     recognizer = Recognizer(Vocabulary(kitchen))
     recognizer.feed(np.column_stack([scene[0], np.roll(scene[0], 5) / 4]))
     assert not caplog.records
-    recognizer.reset()
-    recognizer.feed(np.column_stack([scene[0] / 10, scene[1]]))
-    assert ["channel 2 is the one that is heard" in record.message for record in caplog.records] == [True]
+    for heard in (scene[0], placed(10, (4.5, speak(KITCHEN[0]) / 100))):  # with its echo, and without
+        recognizer.reset()
+        recognizer.feed(np.column_stack([heard, scene[1]]))
+    assert ["channel 2 sounds all the time" in record.message for record in caplog.records] == [True] * 2
 
 
 def test_doctor_measures_a_recording(tmp_path, monkeypatch):
