@@ -44,7 +44,7 @@ def built_in_list(name: str, lexicon: Lexicon) -> SlotList:
                 values.setdefault(tuple(map(lexicon.word, lexicon.join(text.split()))), value)
     if not values:
         raise _lacking(name, language)
-    return SlotList(values, is_code=name in ("digit", "letter"))
+    return SlotList(values, is_code=name in ("digit", "letter"), weights=_sections(language.code).get("weights", {}))
 
 
 def _usual(name: str, own: Mapping[str, list[str]], language: Language) -> Iterable[tuple[str, list[str]]]:

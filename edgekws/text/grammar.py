@@ -54,6 +54,10 @@ class _Label(NamedTuple):
     also: tuple[tuple[str, str], ...] = ()
 
 
+def _weighted(label: _Label, weight: float) -> _Label:
+    return label if weight == 1 else label._replace(cost=round(label.cost - COST_OF_HALVING * math.log2(weight), 6))
+
+
 class _Builder:
     """A node's number is higher than those of all the nodes that it leads to."""
 
@@ -115,8 +119,8 @@ class _Builder:
                     node = self.union([node, rest]) if count > least else node
                 return node
             case Weighted(part, weight):
-                cost, exits = -COST_OF_HALVING * math.log2(weight), self.exits[self.before(part, rest)]
-                return self._fork((label._replace(cost=round(label.cost + cost, 6)), to) for label, to in exits.items())
+                exits = self.exits[self.before(part, rest)]
+                return self._fork((_weighted(label, weight), to) for label, to in exits.items())
             case AnyOrder(parts):
                 return self._any_order(parts, rest)
             case Fixed(part, name, value):
@@ -124,7 +128,8 @@ class _Builder:
             case Slot(name, source) if source.has_numbers:
                 return self._digit_by_digit(name, list(source.values.items()), rest)
             case Slot(name, source):
-                return self._fork(self._slot_entry(name, words, value, rest) for words, value in source.values.items())
+                entries = (self._slot_entry(name, words, value, rest) for words, value in source.values.items())
+                return self._fork((_weighted(label, source.weights.get(label.word, 1)), to) for label, to in entries)
         raise TypeError(pattern)
 
     def _slot_entry(self, slot: str, words: Sequence[str], value: str, rest: int) -> tuple[_Label, int]:

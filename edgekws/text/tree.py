@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class SlotList:
     forms: tuple[Written, ...] = ()  # that its entries hold
     lent: frozenset[tuple[str, ...]] = frozenset()  # the words that it leaves to whatever else is said that way
     is_code: bool = False  # whether a row of its entries is said one by one, as digits are
+    weights: Mapping[str, float] = field(default_factory=dict)  # of those entries of one word that have one
 
     @functools.cached_property
     def own(self) -> "SlotList":
