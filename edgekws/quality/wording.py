@@ -111,9 +111,9 @@ def _twins(sentences: Sentences, pronunciations: Mapping[str, Pronunciations], u
 
 
 def _differ_in_numbers(first: Mapping[str, str], second: Mapping[str, str]) -> bool:
-    """Not 0 and 1 alone, which often stand for off and on."""
+    """Times among them. Not 0 and 1 alone, which often stand for off and on."""
     values = {value for _, value in first.items() ^ second.items()}
-    return all(map(NUMBER.fullmatch, values)) and values != {"0", "1"}
+    return all(NUMBER.fullmatch(value.replace(":", "", 1)) for value in values) and values != {"0", "1"}
 
 
 def _missing_small_words(snapshot: Snapshot) -> Iterator[Finding]:

@@ -138,10 +138,12 @@ def test_mandarin_that_was_stored_with_a_misreading_is_read_again():
 def test_the_oven_example(tmp_path, capfd):
     (tmp_path / "oven").mkdir()
     shutil.copy(ROOT / "examples" / "oven" / "settings.yaml", tmp_path / "oven")
-    said = [speak(text, VOICE) for text in ("hello oven", "bake at two hundred degrees for twenty five minutes")]
+    order, timer = "bake at two hundred degrees for twenty five minutes", "set a timer for an hour and a half"
+    said = [speak(text, VOICE) for text in ("hello oven", order, "hello oven", timer)]
     result = edgekws("listen", tmp_path / "oven", "--input", save(tmp_path / "1.wav", spaced(*said)), "--json")
-    assert result.commands == ["hello oven", "cook"]
-    assert "heating bake 200 25" in result.err + capfd.readouterr().err
+    assert result.commands == ["hello oven", "cook", "hello oven", "timer"]
+    printed = result.err + capfd.readouterr().err
+    assert "heating bake 200 25" in printed and "ringing in 5400 seconds" in printed
 
 
 def test_the_ticket_kiosk_example(tmp_path, monkeypatch, capsys):
