@@ -48,8 +48,13 @@ EKWS_VECTORISED static void load(EkwsFrontend *frontend, const int16_t *samples)
   }
   for (int i = 0; i < POINTS; i += 4) { /* reordered only now, so that the loop above can be vectorised */
     int from = 4 * frontend->reversed[i];
-    EKWS_HOT for (int k = 0; k < 4; k++)
+#ifdef EKWS_HAS_VECTORS
+    memcpy(frontend->real + i, real + from, 4 * sizeof *real);
+    memcpy(frontend->imaginary + i, imaginary + from, 4 * sizeof *real);
+#else
+    EKWS_HOT for (int k = 0; k < 4; k++) /* a small C library copies byte by byte */
       frontend->real[i + k] = real[from + k], frontend->imaginary[i + k] = imaginary[from + k];
+#endif
   }
 }
 
