@@ -17,7 +17,8 @@ static const char *lay_out_states(EkwsListener *listener, const EkwsTables *tabl
   if (listener->has_gmm)
     return ekws_gmm_set_up(&listener->model.gmm, tables->encoder, tables->encoder_size, tables->states,
                            tables->states_size, arena);
-  return listener->has_scorer ? ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena) : NULL;
+  if (!listener->has_scorer) return NULL;
+  return ekws_scorer_set_up(&listener->scorer, tables->states, tables->states_size, arena);
 }
 
 static const char *lay_out_vocabulary(EkwsListener *listener, const EkwsTables *tables, EkwsArena *arena) {

@@ -17,7 +17,7 @@ static int processor_has_them(void) { return 1; }
 
 #define HAS_DOT_PRODUCTS (1ul << 20) /* HWCAP_ASIMDDP, which older headers lack */
 
-/* Only the assembler is told of the extension, so the compiler puts nothing else of a later processor into this file. */
+/* Only the assembler is told of the extension, so the compiler uses nothing else of a later processor. */
 static inline int32x4_t add_products(int32x4_t lanes, int8x16_t w, int8x16_t x) {
   __asm__(".arch armv8.2-a+dotprod\n\tsdot %0.4s, %1.16b, %2.16b" : "+w"(lanes) : "w"(w), "w"(x));
   return lanes;

@@ -4,7 +4,7 @@
 
 #include "event.h"
 
-/* Commands and arcs are places in `text`. An arc's is its word, then pairs of a slot and a value, then an empty slot. */
+/* Commands and arcs are places in `text`. An arc's has its word, pairs of a slot and a value, and an empty slot. */
 typedef struct {
   const char *text;
   const int32_t *commands, *arcs;

@@ -131,7 +131,8 @@ static void score_units(EkwsScorer *scorer) {
   int size = scorer->dimensions;
   scorer->best = 0, scorer->weight = EKWS_ONE, scorer->ceiling = INT16_MAX;
   for (int first = 0; first < scorer->unit_count; first += UNITS_AT_ONCE) {
-    int left = scorer->unit_count - first, count = left < UNITS_AT_ONCE ? left : UNITS_AT_ONCE, rows = whole_steps(count);
+    int left = scorer->unit_count - first, count = left < UNITS_AT_ONCE ? left : UNITS_AT_ONCE;
+    int rows = whole_steps(count);
     if (scorer->has_units_first)
       scorer->kernels->multiply(scorer->vectors + first * size, rows, size, scorer->quantised, scorer->batch, sums);
     for (int at = 0; at < scorer->batch; at++) {

@@ -1,4 +1,4 @@
-/* A vocabulary file, used in place. It holds all that a listener needs but the encoder. docs/formats.md has the layout. */
+/* A vocabulary file, used in place: all that a listener needs but the encoder. docs/formats.md has the layout. */
 #ifndef EKWS_VOCABULARY_FILE_H
 #define EKWS_VOCABULARY_FILE_H
 

@@ -113,10 +113,11 @@ static void run_files(void *const parts[4], const uint32_t sizes[4]) {
   EkwsListener *listener = malloc(sizeof *listener);
   EkwsVocabulary first;
   size_t size;
-  if (ekws_open_vocabulary(&first, parts[1], sizes[1], "second") || !ekws_open_vocabulary(&first, parts[1], sizes[1], "x"))
-    abort();
+  if (ekws_open_vocabulary(&first, parts[1], sizes[1], "second")) abort();
+  if (!ekws_open_vocabulary(&first, parts[1], sizes[1], "none such")) abort();
   ekws_open_vocabulary(&first, parts[1], sizes[1], NULL);
-  ekws_measure(&(EkwsTables){parts[0], first.states, first.search, sizes[0], first.states_size, first.search_size}, &size);
+  EkwsTables tables = {parts[0], first.states, first.search, sizes[0], first.states_size, first.search_size};
+  ekws_measure(&tables, &size);
   void *memory = malloc(size += SPARE_MEMORY);
   if (ekws_start(listener, &exported, memory, size)) abort();
   listen(listener, parts[3], sizes[3] / sizeof(int16_t), parts[2], sizes[2]);

@@ -37,7 +37,8 @@ void setup() {
   void *memory = aligned_alloc(8, VOCABULARY_MEMORY_SIZE);  // some boards have less room for static data
   const char *fault = ekws_start(&listener, &vocabulary_built_in, memory, VOCABULARY_MEMORY_SIZE);
   microphone.setPins(CLOCK_PIN, WORD_SELECT_PIN, -1, DATA_PIN);
-  if (!microphone.begin(I2S_MODE_STD, 16000, I2S_DATA_BIT_WIDTH_32BIT, I2S_SLOT_MODE_MONO)) fault = "I2S does not start";
+  if (!microphone.begin(I2S_MODE_STD, 16000, I2S_DATA_BIT_WIDTH_32BIT, I2S_SLOT_MODE_MONO))
+    fault = "I2S does not start";
   for (; fault; delay(1000)) Serial.println(fault);
   waiting = xStreamBufferCreate(WAITING_FRAMES * EKWS_FRAME * sizeof(int16_t), EKWS_FRAME * sizeof(int16_t));
   xTaskCreate(record, "record", 4096, NULL, 2, NULL);

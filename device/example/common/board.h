@@ -17,7 +17,7 @@ void board_write(const char *text);
 /* Reports the fault, and does not return. */
 void board_fail(const char *fault);
 
-/* The example's own work, which a board starts once it is ready: with the built-in vocabulary, in just enough memory. */
+/* The example's own work, which a board starts once it is ready: the built-in vocabulary, in just enough memory. */
 void listen_to_board(void);
 
 /* Or step by step, for a board that has a vocabulary file. If that is refused, listen_load returns why, and the
