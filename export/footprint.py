@@ -7,10 +7,10 @@ from edgekws.features.log_mel import FRAME_SECONDS
 from .encoder_layers import layers_of
 from .firmware import Firmware
 
-# All fitted to what benchmarks/firmware.py measures, which prints these estimates too.
-CODE_BYTES, LISTENER_AND_STACK_BYTES = 42_000, 41_000
+# All fitted to the two vocabularies of benchmarks/firmware.py, which prints these estimates too.
+CODE_BYTES, LISTENER_AND_STACK_BYTES = 41_000, 41_000
 # Instructions for each weight of the network, with all the work around it, and for each token of the search.
-INSTRUCTIONS = {"Cortex-M4": (1.61, 450), "RV32": (2.92, 780)}
+INSTRUCTIONS = {"Cortex-M4": (1.43, 800), "RV32": (2.66, 1430)}
 # Flash in kB, as usual on a module where it is not built in; RAM in kB; MHz.
 CHIPS = {
     "nRF52840 (Cortex-M4)": (1024, 256, 64),

@@ -1,5 +1,7 @@
 """A search that has less memory than a token for every state."""
 
+import re
+
 import numpy as np
 import pytest
 from conftest import speak
@@ -35,8 +37,11 @@ def grammar(tmp_path_factory):
 
 def test_a_grammar_is_heard_in_the_memory_that_is_allowed(grammar):
     search, rules, others = grammar
-    table = fitted_search_table(search, rules, others, 85_000)
-    assert 84_000 < memory_size(*others, table) <= 85_000 < memory_size(*others, search.table(rules))
+    with pytest.raises(InputError) as refusal:
+        fitted_search_table(search, rules, others, 1000)
+    least = 1000 * int(re.search(r"needs (\d+) kB", str(refusal.value))[1])
+    table = fitted_search_table(search, rules, others, least)
+    assert least - 1000 < memory_size(*others, table) <= least < 0.75 * memory_size(*others, search.table(rules))
     core, sentence = Core(*others, table, False), "call the number four five nine two six five three"
     [event] = np.frombuffer(core.feed_samples(to_pcm(np.pad(speak(sentence), RATE))) + core.finish(), tables.EVENT)
     assert [arc.word for arc in search.path(event["arcs"][: event["word_count"]])] == sentence.split()
