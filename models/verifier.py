@@ -17,6 +17,8 @@ def fit_verifier(
     weights: np.ndarray,
     hidden_units: int = 0,
     directions: Sequence[int] | None = None,
+    decay: float = DECAY,
+    iterations: int = ITERATIONS,
 ) -> Verifier:
     """Weighted logistic regression on (candidates, inputs) in real units; a label is true for a right candidate.
 
@@ -38,14 +40,14 @@ def fit_verifier(
         passing = (sums > 0) | (np.arange(len(rows)) == 0)
         log_odds = ((sums * passing) @ outputs).astype(np.float64)
         slopes = (share * (special.expit(log_odds) - labels)).astype(np.float32)
-        penalised = rows * np.r_[np.ones(len(mean)), 0] * np.r_[0.1, np.ones(hidden_units)][:, None] * DECAY
+        penalised = rows * np.r_[np.ones(len(mean)), 0] * np.r_[0.1, np.ones(hidden_units)][:, None] * decay
         value = share @ (np.logaddexp(0, log_odds) - labels * log_odds) + (penalised * rows).sum() / 2
         return 100 * value, 100 * ((passing * slopes[:, None] * outputs).T @ inputs + penalised).ravel()
 
     start = np.random.default_rng(0).normal(0, 0.2, allowed.shape)
     start = np.where(allowed, np.abs(start) * allowed, start)
     bounds = [(0 if sign > 0 else None, 0 if sign < 0 else None) for sign in allowed.ravel()]
-    fitted = optimize.minimize(loss, start.ravel(), jac=True, bounds=bounds, options={"maxiter": ITERATIONS}).x
+    fitted = optimize.minimize(loss, start.ravel(), jac=True, bounds=bounds, options={"maxiter": iterations}).x
     rows = fitted.reshape(allowed.shape) / np.log(2)
     rows[:, :-1] *= (highest > lowest) / spread
     rows[:, -1] -= rows[:, :-1] @ mean

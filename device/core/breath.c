@@ -94,7 +94,9 @@ static void cover_with_sequels(const EkwsBreath *breath, Side *side, const EkwsC
     cover(side, waited - age, waited, -(costs[age] + SEQUEL_COST) / age / EKWS_FIT_STEP);
 }
 
-static int16_t log_of_frames(int32_t frames) { return (int16_t)(ekws_log2((uint32_t)(EKWS_ONE + frames)) - 10 * EKWS_ONE); }
+static int16_t log_of_frames(int32_t frames) {
+  return (int16_t)(ekws_log2((uint32_t)(EKWS_ONE + frames)) - 10 * EKWS_ONE);
+}
 
 static int16_t in_tens(int frames) { return ekws_saturate(frames * EKWS_ONE / 10); }
 

@@ -61,7 +61,7 @@ static void note_shorter(EkwsCandidates *candidates, const EkwsCandidate *loser)
   const EkwsCandidate *kept = &candidates->shorter;
   if (kept->path.word_count && overlaps(kept, loser) && kept->end < loser->end) {
     int64_t gain = cost_of(kept) - cost_of(loser), frames = loser->end - kept->end;
-    if (3 * gain * kept->path.token.age < 2 * -cost_of(kept) * frames) return;
+    if (3 * gain * kept->path.token.age < 2 * -cost_of(kept) * frames) return; /* under two thirds of its fit */
   }
   candidates->shorter = *loser;
 }
@@ -91,7 +91,8 @@ static void compete(EkwsCandidates *candidates, const EkwsGraph *graph, const Ek
   for (EkwsCandidate *other = pending + first; other < pending + candidates->count; other++)
     note_rival(graph, wins ? candidate : other, wins ? other : candidate);
   if (!wins || first > EKWS_MAX_PENDING) return;
-  if (overlapped && pending[first].path.word_count < candidate->path.word_count) note_shorter(candidates, &pending[first]);
+  if (overlapped && pending[first].path.word_count < candidate->path.word_count)
+    note_shorter(candidates, &pending[first]);
   pending[first] = *candidate;
   candidates->count = first + 1;
 }

@@ -27,7 +27,9 @@ typedef struct {
   int settled_was_accepted;
 } EkwsCandidates;
 
-static inline int64_t ekws_start_of(const EkwsCandidate *candidate) { return candidate->end - candidate->path.token.age; }
+static inline int64_t ekws_start_of(const EkwsCandidate *candidate) {
+  return candidate->end - candidate->path.token.age;
+}
 
 void ekws_candidates_reset(EkwsCandidates *candidates);
 /* Lets the paths that ended in the last frame compete. If `count` is then over the limit, the first must be taken. */

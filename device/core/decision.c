@@ -49,18 +49,23 @@ static int32_t needed_score(const EkwsDecision *decision, int command) {
   return now < EKWS_CERTAIN ? now : usual < EKWS_CERTAIN ? usual : EVEN;
 }
 
-/* A cause is named only if the rest of the event is sound: if it would pass alone, or if most of its words are right. */
+static EkwsReason cause_of_rival(const EkwsEvent *event) {
+  const EkwsWord *word = event->words;
+  while (word->score && word + 1 < event->words + event->word_count) word++;
+  return word->evidence[EKWS_WORD_FILLS_SLOT] ? EKWS_DOUBTFUL_SLOT : EKWS_EXTRA_WORDS;
+}
+
+/* A cause is named only if the rest of the event is sound: if it would pass alone, or most of its words are right. */
 static EkwsReason cause_of_doubt(const EkwsDecision *decision, const EkwsScoring *scoring, const EkwsEvent *event) {
   int16_t alone[EKWS_EVIDENCE_COUNT];
   memcpy(alone, event->evidence, sizeof alone);
   ekws_breath_clear(decision->breath_gap, alone);
   int is_mostly_right = event->word_count > 1 && event->evidence[EKWS_MEAN_WORD] > 0;
   int passes_alone = ekws_score_evidence(scoring, event->command, alone) >= needed_score(decision, event->command);
-  if (event->rival_role == EKWS_OPPOSITE && passes_alone) return EKWS_NEGATED_SENTENCE;
-  for (const EkwsWord *word = event->words; event->rival_role && word < event->words + event->word_count; word++)
-    if (is_mostly_right && !word->score) return word->evidence[EKWS_WORD_FILLS_SLOT] ? EKWS_DOUBTFUL_SLOT : EKWS_EXTRA_WORDS;
-  if (!event->rival_role && passes_alone && event->evidence[EKWS_NEGATED] >= CLEAR_NEGATION) return EKWS_NEGATED_SENTENCE;
-  if (!event->rival_role && passes_alone && ekws_is_sentence(scoring, event->command)) return EKWS_EXTRA_WORDS;
+  if (event->rival_role == EKWS_OPPOSITE && (passes_alone || is_mostly_right)) return EKWS_NEGATED_SENTENCE;
+  if (event->rival_role) return is_mostly_right ? cause_of_rival(event) : EKWS_UNSURE;
+  if (passes_alone && event->evidence[EKWS_NEGATED] >= CLEAR_NEGATION) return EKWS_NEGATED_SENTENCE;
+  if (passes_alone && ekws_is_sentence(scoring, event->command)) return EKWS_EXTRA_WORDS;
   for (const EkwsWord *word = event->words; is_mostly_right && word < event->words + event->word_count; word++)
     if (word->evidence[EKWS_WORD_FILLS_SLOT] && word->score < EVEN) return EKWS_DOUBTFUL_SLOT;
   return EKWS_UNSURE;

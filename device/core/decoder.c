@@ -233,12 +233,12 @@ static void fill_costs(EkwsDecoder *decoder, EkwsCosts costs, const EkwsArc *arc
     for (int state = 0; state < count; state++) decoder->costs[state] = decoder->unknown_cost;
 }
 
-/* Else a sentence that was broken off could carry its good cost on from filler to filler, and take the next one's end. */
+/* Else a sentence that was broken off could carry its good cost on from filler to filler, into the next one. */
 static int fits_as_aside(const EkwsDecoder *decoder, const EkwsToken *token, const EkwsArc *arc) {
+  const EkwsLink *links = decoder->links;
   int in_a_row = 1, link = token->link;
-  if (link < 0 || token->cost >= decoder->links[link].cost + arc->cost) return 0;
-  for (; link >= 0 && ekws_is_aside(&decoder->graph.arcs[decoder->links[link].arc]); link = decoder->links[link].previous)
-    in_a_row++;
+  if (link < 0 || token->cost >= links[link].cost + arc->cost) return 0;
+  for (; link >= 0 && ekws_is_aside(&decoder->graph.arcs[links[link].arc]); link = links[link].previous) in_a_row++;
   return in_a_row <= MOST_ASIDES;
 }
 

@@ -24,8 +24,8 @@ static void judge_words(const EkwsScoring *scoring, const EkwsGraph *graph, Ekws
   for (int at = 0; at < event->word_count; at++) {
     const EkwsArc *arc = &graph->arcs[event->arcs[at]];
     int32_t log_odds = ekws_verifier_apply(&scoring->word, event->words[at].evidence);
-    int16_t *weakest = &evidence[ekws_is_aside(arc) ? EKWS_WEAKEST_ASIDE : arc->value ? EKWS_WEAKEST_SLOT : EKWS_WEAKEST_WORD];
-    if (log_odds < *weakest) *weakest = (int16_t)log_odds;
+    int weakest = ekws_is_aside(arc) ? EKWS_WEAKEST_ASIDE : arc->value ? EKWS_WEAKEST_SLOT : EKWS_WEAKEST_WORD;
+    if (log_odds < evidence[weakest]) evidence[weakest] = (int16_t)log_odds;
     event->words[at].score = ekws_is_rival(arc) ? 0 : ekws_score(log_odds);
     if (arc->role != EKWS_UNKNOWN_WORD) total += log_odds < SURE_WORD ? log_odds : SURE_WORD;
   }
@@ -43,7 +43,8 @@ static int append(EkwsSentence *sentence, const EkwsGraph *graph, int arc) {
 static int splice(const EkwsEvent *event, const EkwsGraph *graph, int word, EkwsTrail rival, EkwsSentence *sentence) {
   int16_t detour[] = {rival.before, rival.last};
   for (int first = 1; first >= 0 && detour[first] >= 0; first--) {
-    int fork = word, is_sound = rival.last != event->arcs[word] || (!first && word && rival.before != event->arcs[word - 1]);
+    int fork = word;
+    int is_sound = rival.last != event->arcs[word] || (!first && word && rival.before != event->arcs[word - 1]);
     while (fork >= 0 && graph->arcs[event->arcs[fork]].from != graph->arcs[detour[first]].from) fork--;
     if (fork < 0 || !is_sound || ekws_is_aside(&graph->arcs[detour[first]])) continue;
     sentence->word_count = 0;
@@ -110,5 +111,6 @@ int32_t ekws_score_evidence(const EkwsScoring *scoring, int command, const int16
 
 void ekws_score_event(const EkwsScoring *scoring, EkwsEvent *event) {
   event->score = event->rival_role ? 0 : ekws_score_evidence(scoring, event->command, event->evidence);
-  for (int word = 0; !scoring->judges_words && word < event->word_count; word++) event->words[word].score = event->score;
+  if (scoring->judges_words) return;
+  for (int word = 0; word < event->word_count; word++) event->words[word].score = event->score;
 }

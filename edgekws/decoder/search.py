@@ -24,6 +24,7 @@ TOKENS_A_LINK, SHORT_PHRASE_FRAMES = 3, 750  # where memory is short
 ADDED_CHAINS = 2  # the most ways to say a word that is not the grammar's
 ASIDE_NODES = 3  # as in device/core/graph.h
 ASIDES = {Role.FILLER: ASIDE_NODES, Role.INNER_NEGATION: 1}  # and how many of the best waiting tokens may take one
+NEGATION_FACTOR = 2.5  # on what an aside pays: noise in a pause often fits a short word, and this one cancels all
 RIVALS = (Role.RIVAL, Role.OPPOSITE, Role.UNKNOWN)
 
 
@@ -108,7 +109,7 @@ class Search:
         if arc.role >= Role.OPENING:
             return settings.small_word_cost
         if arc.role in ASIDES:
-            return settings.aside_cost
+            return settings.aside_cost * (NEGATION_FACTOR if arc.role == Role.INNER_NEGATION else 1)
         # A rival of several words pays once, where it joins the grammar again.
         rival_cost = settings.unknown_word_cost if arc.role == Role.UNKNOWN else settings.rival_cost
         is_rival = arc.role in RIVALS and arc.target in self._grammar_nodes

@@ -7,7 +7,8 @@ from ..decoder import tables
 from ..decoder.search import Search
 from ..features.log_mel import FRAME_SECONDS
 
-DOUBTFUL_BELOW = 0.5  # a slot that is likelier wrong than right
+DOUBTFUL_BELOW = 0.5
+MARGIN, CLOSE_MARGIN = tables.EVIDENCE.index("margin"), tables.ONE
 
 
 def detection_of(event: np.void, search: Search, origin: float, latest: float) -> Detection:
@@ -27,9 +28,8 @@ def detection_of(event: np.void, search: Search, origin: float, latest: float) -
         for slot, _ in arc.fills:
             so_far = slots.get(slot, word)
             slots[slot] = Span(start=so_far.start, end=word.end, score=min(so_far.score, word.score))
-    doubts = {slot: span.score for slot, span in slots.items() if span.score < DOUBTFUL_BELOW}
-    is_doubted = doubts and not event["accepted"] and search.judges_words
-    doubtful, values = min(doubts, key=doubts.__getitem__) if is_doubted else None, search.graph.slots(path)
+    values = search.graph.slots(path)
+    doubtful = _doubtful_slot(event, search, slots, values) if not event["accepted"] and search.judges_words else None
     return Detection(
         command=search.commands[event["command"]],
         start=seconds(first),
@@ -43,6 +43,15 @@ def detection_of(event: np.void, search: Search, origin: float, latest: float) -
         reason=tables.REASONS[event["reason"]],
         runners_up=_runners_up(event, search, doubtful, values[doubtful]) if doubtful else (),
     )
+
+
+def _doubtful_slot(event: np.void, search: Search, spans: dict[str, Span], values: dict[str, str]) -> str | None:
+    """One that is likelier wrong than right or, where no other cause is known, one that another value nearly won."""
+    is_close = tables.REASONS[event["reason"]] == "unsure" and event["evidence"][MARGIN] < CLOSE_MARGIN
+    for slot in sorted(spans, key=lambda slot: spans[slot].score):
+        if spans[slot].score < DOUBTFUL_BELOW or (is_close and _runners_up(event, search, slot, values[slot])):
+            return slot
+    return None
 
 
 def _runners_up(event: np.void, search: Search, slot: str, own: str) -> tuple[str, ...]:

@@ -21,7 +21,7 @@ CORE_ARCS = 32300  # what the core holds, less the small words; a word takes up 
 LEAST_NUMBERS = 3  # in a list that counts as a range
 ROUND_ABOVE, ROUND_STEP, HIGHEST = 100, 5, 1000  # above the first, only round numbers are rivals
 # Where "thirty" may stand too, "thirteen" pays this. The longer word fits more easily, and the round one is said more.
-TEEN_COST = 0.9
+TEEN_COST = 0.5
 
 Words = tuple[str, ...]
 Node = int | Fraction  # a node that is put in has a number between those of its neighbours

@@ -24,7 +24,7 @@ bundle:
   typed_words: {slowness_alone: 1.0, slowness_in_phrase: 0.7, stay_cost: 0.08, same_above: 0.95}
   search: {reward: 0.26, unsure_below: 0.45, sure_above: 0.95, skip_cost: 0.04, pause_cost: 0.15,
            hesitation_cost: 0.1, word_cost: 0.1, beam: 2.0, least_beam_share: 0.06, word_beam: 3.5, gate: -0.03,
-           patience: 1.0, unknown_cost: 0.3, unknown_word_cost: 1.0, rival_cost: 0.7, aside_cost: 0.6,
+           patience: 1.0, unknown_cost: 0.3, unknown_word_cost: 1.0, rival_cost: 0.4, aside_cost: 0.6,
            small_word_cost: 0.5, breath_seconds: 0.36}
 calibration:
   users: 1400          # simulated; most have several vocabularies, which hear the same scenes
@@ -41,7 +41,7 @@ calibration:
   # For a use, or a use with one lexicon. The made-up phrases and the cuts that strangers say are full of look-alikes, as
   # real commands are not. In a row of words, a twin has a whole other word, and so another meaning.
   special_costs:
-    typed sentences: {wrong: 0.8, other: 0.5, twin: 0.8}
+    typed sentences: {wrong: 0.15, other: 0.2, twin: 0.3, alarm: 0.05, miss_in_noise: 3}
     spotted sentences: {wrong: 0.4, other: 0.1, twin: 0.3, negated: 0.5}
     after a wake word: {wrong: 1.2, other: 1}
     in a row: {wrong: 1.5, other: 1.3}

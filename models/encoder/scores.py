@@ -8,12 +8,13 @@ import numpy as np
 from edgekws.decoder import tables
 from edgekws.decoder.verifier import Verifier
 
-from ..verifier import fit_verifier, log2_odds
+from ..verifier import DECAY, ITERATIONS, fit_verifier, log2_odds
 from .outcomes import BACKGROUND, Outcome
 from .scenes import CONDITIONS, QUIET
 from .trials import ALARM, EXTRA, NEGATED, OTHER, RIGHT, TWIN, WRONG
 
 HOPELESS = -7  # log2 odds below which a tenth of the background's candidates, weighted up, teaches as much as all
+SENTENCE_FIT = 2e-5, 700  # decay and iterations: a little more speech in a breath must change the score sharply
 # Which way a piece of evidence may move the score. The mean cost of the states is free: where the rest fits well,
 # a bad stretch is the more telling. So is earlier speech, as under a talker a bad stretch tells less.
 DIRECTIONS = {
@@ -69,7 +70,8 @@ def fit_commands(outcomes: list[Outcome], settings: dict[str, Any], sentences: b
     kept = ~is_easy | (np.arange(len(kinds)) % 10 == 0)
     directions = [DIRECTIONS.get(name, 0) for name in tables.EVIDENCE]
     thinned = np.where(is_easy, 10 * weights, weights)[kept]
-    return fit_verifier(evidence[kept], labels[kept], thinned, settings["hidden_units"], directions)
+    care = SENTENCE_FIT if sentences else (DECAY, ITERATIONS)
+    return fit_verifier(evidence[kept], labels[kept], thinned, settings["hidden_units"], directions, *care)
 
 
 def report(outcomes: list[Outcome]) -> dict[str, float]:

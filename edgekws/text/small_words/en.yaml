@@ -9,7 +9,7 @@ hesitations: [/ʌm/, /ʌ/, /ɜː/, /ɛm/]
 fillers: [please]
 # They may stand before a sentence, several in a row.
 lead_ins: [okay, hey, hi, hello, yes, yeah, well, so, now, just, alright, oh, sorry, excuse me, actually, could you,
-           can you, would you, will you, let's, go ahead and, i want to, i'd like to, you to, kindly, thanks]
+           can you, would you, will you, let's, go ahead and, i want to, i'd like to, you to, kindly]
 # And after it.
 closings: [thanks, thank you, very much, now, right now, for me, okay, again]
 # Between two commands. They must be short: the first is reported once the second has clearly begun.
