@@ -6,6 +6,7 @@
 
 #define NEAR_MISS_ABOVE (EKWS_CERTAIN / 20)
 #define DOUBTFUL_BELOW (EKWS_CERTAIN / 2)
+#define CLOSE_MARGIN EKWS_ONE
 
 /* A value that starts with one of these is an amount. A slot's amounts are added up, and written after its text. */
 enum { SUM = 1, CLOCK = 2 };
@@ -125,18 +126,8 @@ const char *ekws_reason(const EkwsEvent *event) {
   return (size_t)event->reason < sizeof reasons / sizeof *reasons ? reasons[event->reason] : reasons[EKWS_UNSURE];
 }
 
-const char *ekws_doubtful_slot(const EkwsNames *names, const EkwsEvent *event) {
-  const char *worst = NULL, *slot;
-  int32_t lowest = DOUBTFUL_BELOW;
-  for (int i = 0; !event->accepted && names->judges_words && (slot = ekws_slot_name(names, event, i)); i++) {
-    int32_t score = ekws_slot_span(names, event, slot).score;
-    if (score < lowest) lowest = score, worst = slot;
-  }
-  return worst;
-}
-
-int ekws_runner_up(const EkwsNames *names, const EkwsEvent *event, int number, char *value, size_t size) {
-  const char *slot = ekws_doubtful_slot(names, event);
+static int runner_up(const EkwsNames *names, const EkwsEvent *event, const char *slot, int number, char *value,
+                     size_t size) {
   uint32_t seen[1 + EKWS_MAX_RUNNERS_UP];
   seen[0] = value_of(names, event->arcs, event->word_count, slot, NULL, 0).hash;
   for (int at = 0, count = 1; at < event->runner_up_count; at++) {
@@ -150,4 +141,20 @@ int ekws_runner_up(const EkwsNames *names, const EkwsEvent *event, int number, c
   }
   if (size) *value = 0;
   return -1;
+}
+
+const char *ekws_doubtful_slot(const EkwsNames *names, const EkwsEvent *event) {
+  const char *worst = NULL, *slot;
+  int32_t lowest = INT32_MAX;
+  int is_close = event->reason == EKWS_UNSURE && event->evidence[EKWS_MARGIN] < CLOSE_MARGIN;
+  for (int i = 0; !event->accepted && names->judges_words && (slot = ekws_slot_name(names, event, i)); i++) {
+    int32_t score = ekws_slot_span(names, event, slot).score;
+    if (score < lowest && (score < DOUBTFUL_BELOW || (is_close && runner_up(names, event, slot, 0, NULL, 0) >= 0)))
+      lowest = score, worst = slot;
+  }
+  return worst;
+}
+
+int ekws_runner_up(const EkwsNames *names, const EkwsEvent *event, int number, char *value, size_t size) {
+  return runner_up(names, event, ekws_doubtful_slot(names, event), number, value, size);
 }

@@ -33,7 +33,7 @@ EkwsSpan ekws_slot_span(const EkwsNames *names, const EkwsEvent *event, const ch
 int ekws_is_near_miss(const EkwsEvent *event);
 /* Why it was not accepted, as Python's Detection.reason has it; NULL if it was. */
 const char *ekws_reason(const EkwsEvent *event);
-/* The slot of a near miss that is likelier wrong than right, or NULL. */
+/* The slot of a near miss that is likelier wrong than right, or that another value nearly won; else NULL. */
 const char *ekws_doubtful_slot(const EkwsNames *names, const EkwsEvent *event);
 /* As ekws_slot: the other values that came close for the doubtful slot, best first; -1 after the last. */
 int ekws_runner_up(const EkwsNames *names, const EkwsEvent *event, int number, char *value, size_t size);
