@@ -227,7 +227,7 @@ class Search:
 
     def _scoring_fields(self) -> list[np.ndarray]:
         fields = self._settings.verifier.fields()
-        for verifier in (self._settings.sentence_verifier, self._settings.word_verifier):
+        for verifier in (self._settings.sentence_verifier if self.sentences else None, self._settings.word_verifier):
             fields += [np.array(int(verifier is not None)), *(verifier.fields() if verifier else ())]
         size = size_of(self.graph) if self.judges_words else len(self.commands)  # as each kind of bundle was fitted
         is_sentence = np.array([command in self.sentences for command in self.commands], int)
