@@ -32,6 +32,7 @@ class NumberSlot:
     name: str
     entries: tuple[Words, ...]  # a few of its own, by which it is found in the graph
     outside: tuple[Words, ...]
+    only_last: bool = False  # whether a repeat of the slot has them only in its last place
 
 
 @dataclass(frozen=True)
@@ -180,6 +181,8 @@ def _number_arcs(grammar: _Grammar, rivals: Rivals, known: Collection[str]) -> I
         outside = [words for words in slot.outside if all(word in known for word in words)]
         for node in sorted({arc.source for arc in grammar.arcs if arc.slot == slot.name}):
             if targets := set.intersection(*(grammar.after_entry(node, slot.name, words) for words in slot.entries)):
+                if slot.only_last and any(arc.slot == slot.name for arc in grammar.exits[max(targets)]):
+                    continue
                 rows = [words for words in outside if not _is_sentence_there(grammar, node, slot.name, words)]
                 yield list(numbers.arcs(node, rows, slot.name, max(targets)))
 

@@ -95,6 +95,7 @@ def parse_settings(root: Node, entries: Mapping[str, Entry], folder: Path | None
         language=lexicon.language,
         typed_words=_typed_words(places, lexicon),
         places=places,
+        thresholds={command: codes.THRESHOLD for command, _ in codes.codes_in(phrases)},
         pause_seconds=usual_pause(phrases),
         respellings=dict(_respellings(sections["pronounce"], lexicon, Lexicon(places, lexicon.language))),
     )
@@ -179,7 +180,7 @@ def _words_in(phrases: Sequence[Phrase]) -> dict[str, str]:
 
 
 def _with_commands(settings: Settings, section: Node, names: Lexicon, people: Sequence[str]) -> Settings:
-    thresholds, speakers, alone = {}, {}, set()
+    thresholds, speakers, alone = dict(settings.thresholds), {}, set()
     reported = (names.names - settings.only_in_phrases) | {phrase.command for phrase in settings.phrases}
     for key, entry in named(section):
         name = _known_name(key, names)

@@ -138,6 +138,11 @@ def test_a_code_is_waited_for_unless_a_pause_is_set():
     assert parsed("phrases:\n  p: <digit>{4}\npause: 0.4").pause_seconds == 0.4
 
 
+def test_a_code_needs_a_higher_score_unless_one_is_set():
+    phrases = "phrases:\n  a: <digit>{4}\n  b: pin <digit>{2,3}\n  c: <digit>\n"
+    assert parsed(phrases + "commands:\n  b: {threshold: 0.4}").thresholds == {"a": 0.75, "b": 0.4}
+
+
 def test_a_table_of_clips_may_expect_their_values():
     sentences = Sentences(graph_of("<time> for <duration>"))
     assert sentences.can_fill("time", "06:15") and sentences.can_fill("duration", "5400")
