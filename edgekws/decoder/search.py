@@ -43,7 +43,7 @@ class Rules:
 
 
 def _small_word_arcs(small_words: Sequence[tuple[str, Role]], aside: int) -> Iterator[Arc]:
-    """Asides lead from their nodes to one that only stands in for their way back. The last nodes end the other kinds."""
+    """Asides lead to a node that only stands in for their way back. The last nodes end the other kinds."""
     back = aside + ASIDE_NODES
     for word, role in small_words:
         if role in ASIDES:

@@ -32,7 +32,8 @@ class Home:
         return [(row, read_clip(self._folder / f"{name}.opus", 60)) for name, row in rows]
 
     def voices(self, said):
-        assert (clips := self.clips(said))
+        clips = self.clips(said)
+        assert clips
         return [clip for _, clip in clips]
 
 
