@@ -33,7 +33,8 @@ class Recent:
     def _append(self, chunk: np.ndarray) -> None:
         if self._size + len(chunk) > len(self._items):
             older = self._items[max(0, self._size - self._kept) : self._size]
-            self._items = np.zeros((len(older) + len(chunk) + self._kept, *chunk.shape[1:]), chunk.dtype)
+            if not 0 <= len(self._items) - len(older) - len(chunk) - self._kept // 4 <= self._kept:
+                self._items = np.zeros((self._kept + len(chunk) + self._kept // 2, *chunk.shape[1:]), chunk.dtype)
             if len(older):
                 self._items[: len(older)] = older
             self._first, self._size = self._first + self._size - len(older), len(older)

@@ -31,7 +31,6 @@ METER_SECONDS, LOGGED_LEVEL_SECONDS = 0.1, 10.0  # between two readings on a ter
 REASONS = {  # of a near miss, where its score is not the cause
     "extra_words": "other words were said in the same breath",
     "negated": "it was negated",
-    "inactive": "it is switched off",
     "asleep": "no wake word before it",
     "speaker": "not this speaker's to give",
     "own_voice": "the device itself said it",

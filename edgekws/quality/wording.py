@@ -48,7 +48,7 @@ def wording_advice(snapshot: Snapshot, pronunciations: Mapping[str, Pronunciatio
         *_doubts(snapshot.settings),
         *itertools.islice(_twins(sentences, pronunciations, unwanted), MAX_TWINS),
         *_missing_small_words(snapshot),
-        *_missing_opposites(sentences, snapshot),
+        *_missing_opposites(sentences, snapshot.settings.wake_word),
         *_short_commands(sentences, pronunciations, snapshot.settings.wake_word),
         *_foreign_words(pronunciations),
         *_idle_thresholds(snapshot, sentences.graph),
@@ -129,10 +129,8 @@ def _missing_small_words(snapshot: Snapshot) -> Iterator[Finding]:
         yield Finding("small_words", "", problem, "run this check once where espeak-ng is installed")
 
 
-def _missing_opposites(sentences: Sentences, snapshot: Snapshot) -> Iterator[Finding]:
-    """The search already listens for some, as rivals."""
-    contrasts, wake_word = snapshot.added.rivals.contrasts, snapshot.settings.wake_word
-    told = {(command, word) for command in snapshot.settings.sentences for word in contrasts}
+def _missing_opposites(sentences: Sentences, wake_word: str | None) -> Iterator[Finding]:
+    told = set()
     for arc in sentences.graph.arcs:
         if OPPOSITES.keys().isdisjoint(arc.word.lower().split()):
             continue

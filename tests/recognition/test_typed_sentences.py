@@ -149,7 +149,7 @@ def test_the_oven_example(tmp_path, capfd):
 def test_the_ticket_kiosk_example(tmp_path, monkeypatch, capsys):
     said = ("that's correct", "two return tickets to the airport please", "that's correct")
     room = contextlib.nullcontext(np.pad(speak(text, VOICE), 24000) for text in said)
-    monkeypatch.setattr("edgekws.recognition.listening.Microphone", lambda device, channel: room)
+    monkeypatch.setattr("edgekws.recognition.listening.Microphone", lambda device, channel, playback: room)
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(ROOT / "examples" / "ticket_kiosk.py"))
     order = "2 x return to airport"
