@@ -20,7 +20,7 @@ from edgekws.acoustic.model import open_model
 from edgekws.audio.conversion import RATE
 from edgekws.decoder import tables
 from edgekws.decoder.dtw import unit_rows
-from edgekws.decoder.graph import Arc, Graph
+from edgekws.decoder.graph import Arc, Graph, Role
 from edgekws.decoder.search import Rules, Search
 from edgekws.decoder.verifier import Verifier
 from edgekws.decoder.word_model import Chain, WordModel
@@ -73,7 +73,10 @@ def _tiny():
     size = len(tables.EVIDENCE)
     verifier = Verifier([-31] * size, [31] * size, rng.normal(0, 0.01, (2, size + 2)).tolist(), [0] * size + [8])
     graph = Graph(arcs, {1: "wake", 3: "two", 4: "three"})
-    search = Search(graph, words, replace(model.search, verifier=verifier), "wake")
+    words["d"] = WordModel((replace(words["a"].chains[0], states=states[4]),), states[4])
+    small_words = [("d", role) for role in Role if role >= Role.FILLER]
+    settings = replace(model.search, verifier=verifier, sentence_verifier=verifier)
+    search = Search(graph, words, settings, "wake", {"two", "three"}, small_words)
     rules = Rules(dict.fromkeys(search.commands, 0.5), 0.1, 5.0)
     model.units, model.delay_frames = unit_rows(np.vstack([-states.mean((0, 1)), *states.mean(1)])), 1
     fields = [encoder, _fields(lambda: model.states_table(search.chains)), _fields(lambda: search.table(rules))]
@@ -90,7 +93,7 @@ def tiny_gaussian_case():
     transform = [rng.integers(-999, 999, (cepstra, log_mel.BANDS), np.int16), np.zeros(cepstra, np.int16), 0]
     linear_map = [rng.integers(-9999, 9999, (dimensions, cepstra * (2 * context + 1))), np.zeros(dimensions, int)]
     model = [*front_end_fields(), *sizes, *transform, *linear_map, *gaussians, offsets, 1000, 200, 8]
-    states = [3 * WORD_FRAMES, rng.integers(1, units, 3 * WORD_FRAMES, np.int8)]
+    states = [4 * WORD_FRAMES, rng.integers(1, units, 4 * WORD_FRAMES, np.int8)]
     return [[b"EKWM", *map(np.array, model)], [b"EKWU", *map(np.array, states)], search], pcm
 
 

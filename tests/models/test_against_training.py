@@ -12,7 +12,6 @@ from edgekws.acoustic.model import open_model
 from edgekws.audio.conversion import to_pcm
 from edgekws.decoder import tables
 from edgekws.decoder.dtw import unit_rows
-from edgekws.decoder.verifier import Verifier
 from edgekws.features import log_mel
 from edgekws.models.verifier import fit_verifier, log2_odds
 from edgekws.recognition.compiler import compile_search
@@ -157,12 +156,15 @@ def test_whitening_tells_sounds_apart_in_spite_of_the_voice(torch):
     np.testing.assert_array_equal((frames[1] @ matrix)[:, PHONETIC:], frames[1][:, PHONETIC:])
 
 
-def test_the_phrase_bonus_leaves_lone_commands_and_typed_sentences_alone(torch):
-    from edgekws.models.encoder.scores import with_phrase_bonus
+def test_a_simulated_turn_is_what_its_label_says(torch):
+    from edgekws.models.encoder.turns import draw_turn
 
-    inputs = len(tables.EVIDENCE)
-    evidence = np.zeros((3, inputs))
-    evidence[:, tables.EVIDENCE.index("log_words")] = np.log2([1, tables.MAX_WORDS, 4])
-    evidence[1, tables.EVIDENCE.index("typed")] = 1
-    plain = Verifier([-9] * inputs, [9] * inputs, [], [0] * (inputs + 1))
-    assert log2_odds(with_phrase_bonus(plain, 1.5), evidence).tolist() == [0, 0, 3]
+    rng, words = np.random.default_rng(0), [(name, 12 * at, 12 * at + 12) for at, name in enumerate("abcdefgh")]
+    turns = [draw_turn(words, "abcdefgh", rng) for _ in range(300)]
+    assert {turn.kind for turn in turns} == {"right", "extra", "negated"}
+    for turn in turns:
+        explained = [at for rows in (turn.phrases, *turn.small_words.values()) for row in rows for at in row]
+        assert (sorted(explained) == list(range(8))) == (turn.kind != "extra")
+        assert ("negations" in turn.small_words) == (turn.kind == "negated")
+    said_twice = (draw_turn(words, "abcdefgh" * 2, rng) for _ in range(100))
+    assert all(turn.small_words.keys() <= {"joining"} for turn in said_twice)
