@@ -22,7 +22,7 @@ def test_the_lamp_follows_the_commands(tmp_path, monkeypatch):
             states.append(pins.pin(17).state)
 
     monkeypatch.setattr(
-        "edgekws.recognition.listening.Microphone", lambda device, channel: contextlib.nullcontext(room())
+        "edgekws.recognition.listening.Microphone", lambda device, channel, playback: contextlib.nullcontext(room())
     )
     runpy.run_path(str(Path(__file__).parents[2] / "examples" / "gpio_lamp.py"))
     assert states == [True, False]
