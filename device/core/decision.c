@@ -102,12 +102,14 @@ static int passes(const EkwsDecision *decision, const EkwsEvent *event) {
   return event->score >= decision->thresholds[event->command];
 }
 
-/* One of the two must pass by itself before it vouches for the other. */
+/* One of the two must pass by itself before it vouches for the other. Nothing vouches for a sentence: the doubt there
+   is what was said, and not to whom. */
 static void pair_with_wake(EkwsDecision *decision, const EkwsScoring *scoring, EkwsEvent *command) {
   EkwsEvent *wake = &decision->last;
   surround_pair(wake->evidence, command->evidence);
   ekws_score_event(scoring, wake);
-  command->evidence[EKWS_VOUCHED] = wake->accepted || passes(decision, wake) ? EKWS_ONE : 0;
+  int is_vouched = (wake->accepted || passes(decision, wake)) && !ekws_is_sentence(scoring, command->command);
+  command->evidence[EKWS_VOUCHED] = is_vouched ? EKWS_ONE : 0;
   ekws_score_event(scoring, command);
   wake->evidence[EKWS_VOUCHED] = passes(decision, command) ? EKWS_ONE : 0;
 }

@@ -150,3 +150,15 @@ def test_a_spoken_command_said_three_times_without_a_gap_is_reported_three_times
     vocabulary.enroll("louder", [in_a_room(bare(speed)) for speed in SPEEDS])
     heard = hear(Recognizer(vocabulary), np.concatenate([bare(speed) for speed in (140, 158, 145)]))
     assert [found.command for found in heard] == ["louder"] * 3
+
+
+def test_a_wake_word_lets_no_doubtful_slot_through(tmp_path):
+    phrases = "phrases:\n  dim: set the <room> lights to <level:0..100>"
+    (tmp_path / "settings.yaml").write_text(
+        f"language: en\nwake: computer\nslots: {{room: [kitchen, hall]}}\n{phrases}"
+    )
+    heard = {}
+    for room in ("kitchen", "children", "kennel"):
+        said = np.concatenate([speak("computer"), speak(f"set the {room} lights to forty two")])
+        heard[room] = [found.command for found in hear(Recognizer(Vocabulary(tmp_path)), said)]
+    assert heard == {"kitchen": ["computer", "dim"], "children": ["computer"], "kennel": ["computer"]}
