@@ -33,7 +33,9 @@ class Recent:
     def _append(self, chunk: np.ndarray) -> None:
         if self._size + len(chunk) > len(self._items):
             older = self._items[max(0, self._size - self._kept) : self._size]
-            if not 0 <= len(self._items) - len(older) - len(chunk) - self._kept // 4 <= self._kept:
+            # The buffer is used again, unless it would soon be full or a long chunk has left it far too large.
+            spare = len(self._items) - len(older) - len(chunk) - self._kept // 4
+            if not 0 <= spare <= self._kept:
                 self._items = np.zeros((self._kept + len(chunk) + self._kept // 2, *chunk.shape[1:]), chunk.dtype)
             if len(older):
                 self._items[: len(older)] = older
